@@ -1,0 +1,220 @@
+"""The configuration file. Values here are as written there: degrees, Nm, seconds."""
+
+import math
+from collections.abc import Iterator, Mapping
+from functools import cached_property
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+from pydantic import AfterValidator, Field, StringConstraints
+
+from . import icub
+from .errors import ConfigError, unknown
+from .urdf import MOVABLE, Urdf, locate_model
+from .yaml_file import AnyCase, NonNegative, Number, Positive, Section, read_yaml, validate
+
+LAW_NAMES = ("xi", "xi-direct", "xi-setpoint", "xi-computed-torque", "classical", "gravity")
+MAX_GAIN = 1e6
+
+
+def _law(name: str) -> str:
+    if name not in LAW_NAMES:
+        raise ValueError(unknown("law", name, LAW_NAMES))
+    return name
+
+
+def _ordered(limits: tuple[float, float]) -> tuple[float, float]:
+    if limits[0] >= limits[1]:
+        raise ValueError(f"low ({limits[0]:g}) must be below high ({limits[1]:g}); write [low, high]")
+    return limits
+
+
+def _bare_name(name: str) -> str:
+    bare = name.strip("/")
+    if not bare or not all(c.isascii() and (c.isalnum() or c in "/_-.") for c in bare):
+        raise ValueError(f"'{name}' cannot be part of a port name; use letters, digits and / _ - .")
+    return bare
+
+
+BareName = Annotated[str, StringConstraints(max_length=100), AfterValidator(_bare_name)]
+Range = Annotated[tuple[Number, Number], AfterValidator(_ordered)]
+Triple = tuple[Number, Number, Number]
+Count = Annotated[int, Field(ge=0)]
+PerJoint = NonNegative | dict[str, NonNegative]
+
+
+class JointConfig(Section):
+    """What is left as None comes from the board, the model and the period."""
+
+    part: BareName | None = None
+    limits: Range | None = None
+    max_torque: Positive | None = None
+    max_torque_rate: Positive | None = None
+    max_speed: Positive | None = None
+    kp: Annotated[Positive, Field(le=MAX_GAIN)] | None = None
+    kd: Annotated[NonNegative, Field(le=MAX_GAIN)] | None = None
+    rotor_inertia: NonNegative = 0.0
+
+
+class WholeBodyPorts(Section):
+    """`{part}` stands for each controlled part."""
+
+    torques: list[str] = Field(default=["/wholeBodyDynamics/{part}/Torques:o"])
+    wrenches: list[str] = Field(default=["/wholeBodyDynamics/{part}/cartesianEndEffectorWrench:o"])
+
+
+class PlantConfig(Section):
+    """How the simulated robot differs from the model. The controller never reads this."""
+
+    viscous: PerJoint = 0.5
+    coulomb: PerJoint = 0.0
+    delay: Annotated[NonNegative, Field(le=1)] = 0.0
+    torque_lag: NonNegative = 0.005
+    position_noise: NonNegative = 0.0
+    speed_noise: NonNegative = 0.0
+    inertia_scale: Positive = 1.0
+    gravity_scale: NonNegative = 1.0
+    seed: Count = 0
+    start: dict[str, Number] = Field(default={})
+
+
+class FirmwareConfig(Section):
+    """How the simulated control boards behave."""
+
+    torque_timeout: NonNegative = 0.1
+    enters_at_zero: bool = False
+    coupled: bool = False
+    extra_axes: dict[str, Annotated[int, Field(ge=0, le=64)]] = Field(default={})
+    limits: dict[str, tuple[Number, Number]] = Field(default={})
+
+
+class Config(Section):
+    """See docs/configuration.md. Make one with `load_config` or `parse_config`."""
+
+    robot: BareName
+    model: str
+    joints: Annotated[dict[str, JointConfig], Field(min_length=1)]
+    name: Annotated[BareName, AfterValidator(lambda name: f"/{name}")] = "/jl"
+    period: Annotated[Number, Field(ge=1e-6, le=0.1)] = 0.01
+    law: Annotated[str, AnyCase, AfterValidator(_law)] = "xi"
+    guard: bool = True
+    coriolis: Annotated[Literal["paper", "exact"], AnyCase] = "paper"
+    xi_max: Annotated[Number, Field(ge=1, le=150)] = 100.0
+    whole_body_dynamics: Annotated[Literal["required", "optional", "ignored"], AnyCase] = "optional"
+    whole_body_ports: WholeBodyPorts = WholeBodyPorts()
+
+    base_rpy: Triple = (0.0, 0.0, 0.0)
+    posture: dict[str, Number] = Field(default={})
+    observed_parts: list[BareName] = Field(default=[])
+
+    standoff: Positive = 2.5
+    max_delay: Annotated[NonNegative, Field(le=0.2)] | None = None
+    torque_lag: Annotated[NonNegative, Field(le=0.2)] = 0.005
+    move_speed: Positive = 45.0
+
+    start_tolerance: NonNegative = 3.0
+    crossing_tolerance: NonNegative = 0.1
+    state_timeout: Positive | None = None
+    stream_timeout: Positive = 0.1
+    watchdog_timeout: Positive = 0.06
+
+    carrier: Annotated[Literal["udp", "tcp", "fast-tcp"], AnyCase] = "udp"
+    priority: Annotated[int, Field(ge=1, le=99)] | None = None
+    cpus: list[Count] = Field(default=[])
+    record: bool = False
+    recordings: str = "~/.local/state/jl-yarp/recordings"
+
+    plant: PlantConfig = PlantConfig()
+    firmware: FirmwareConfig = FirmwareConfig()
+
+    @cached_property
+    def urdf(self) -> Urdf:
+        return Urdf(locate_model(self.model, Path.cwd()))
+
+    @property
+    def parts(self) -> list[str]:
+        """The boards that hold controlled joints, each once."""
+        return list(dict.fromkeys(str(joint.part) for joint in self.joints.values()))
+
+    @property
+    def units(self) -> list[float]:
+        """For each joint, the SI value of its unit in YAML, RPC and ports."""
+        return [self.urdf.joints[name].unit for name in self.joints]
+
+    def plain(self) -> dict[str, Any]:
+        """The keys that were set, as data for `parse_config` or for a YAML file."""
+        return self.model_dump(mode="json", exclude_unset=True)
+
+    def changed(self, **changes: Any) -> "Config":
+        """A validated copy with these keys merged in."""
+        return parse_config(merged(self.plain(), changes))
+
+
+def load_config(path: str | Path) -> Config:
+    """Read and check a configuration file. Raises `ConfigError`, naming file, key and likely fix."""
+    path = Path(path).expanduser()
+    return parse_config(read_yaml(path), path, path.absolute().parent)
+
+
+def parse_config(data: Mapping[str, Any], source: object = "configuration", folder: Path | None = None) -> Config:
+    """Check plain data. Relative paths start at `folder` and come out absolute."""
+    config, folder = validate(Config, data, source), folder or Path.cwd()
+    try:
+        path = locate_model(config.model, folder)
+        urdf = Urdf(path)
+    except ConfigError as error:
+        raise ConfigError(f"{source}: model: {error}") from None
+    if problem := next(_problems(config, urdf), None):
+        raise ConfigError(f"{source}: {problem}")
+    joints = {
+        name: joint if joint.part else joint.model_copy(update={"part": icub.PART_OF[name]})
+        for name, joint in config.joints.items()
+    }
+    resolved: dict[str, Any] = {"joints": joints, "model": config.model if "://" in config.model else str(path)}
+    if "recordings" in config.model_fields_set:
+        resolved["recordings"] = str(folder / Path(config.recordings).expanduser())
+    return config.model_copy(update=resolved)
+
+
+def merged(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
+    """`base` with `changes` laid over it, mapping by mapping."""
+    result = dict(base)
+    for key, value in changes.items():
+        both = isinstance(value, Mapping) and isinstance(result.get(key), Mapping)
+        result[key] = merged(result[key], value) if both else value
+    return result
+
+
+def looks_like_radians(low: float, high: float) -> bool:
+    """Whether a revolute joint's limits are too small to be meant as degrees."""
+    return max(abs(low), abs(high)) <= 6.3 and high - low < 7
+
+
+def _problems(config: Config, urdf: Urdf) -> Iterator[str]:
+    """Where the configuration disagrees with its model."""
+    named = {
+        "joints": config.joints,
+        "posture": config.posture,
+        "plant.start": config.plant.start,
+        "plant.viscous": config.plant.viscous,
+        "plant.coulomb": config.plant.coulomb,
+        "firmware.limits": config.firmware.limits,
+    }
+    for key, names in named.items():
+        for name in names if isinstance(names, dict) else ():
+            if name not in urdf.joints:
+                yield f"{key}: {unknown('joint', name, urdf.movable)}"
+            elif (kind := urdf.joints[name].kind) not in MOVABLE:
+                yield f"{key}.{name}: is {kind} in the model; only revolute and prismatic joints can be used"
+    for name, joint in config.joints.items():
+        model = urdf.joints[name]
+        if joint.part is None and name not in icub.PART_OF:
+            yield f"joints.{name}.part: is missing; name the control board that holds this joint"
+        if joint.limits is None:
+            if math.isinf(model.high - model.low):
+                yield f"joints.{name}.limits: the joint is continuous in the model; give it limits"
+        elif model.kind != "prismatic" and looks_like_radians(*joint.limits):
+            low, high = map(math.degrees, joint.limits)
+            yield f"joints.{name}.limits: these look like radians; write degrees: [{low:.1f}, {high:.1f}]"
+        if joint.max_torque is None and math.isinf(model.effort):
+            yield f"joints.{name}.max_torque: the model states no effort for this joint; give one"

@@ -1,0 +1,226 @@
+"""State in, torque out: one law, one reference, and the guard."""
+
+import math
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..config import MAX_GAIN, Config
+from ..errors import InputError, unknown
+from .arrays import Array, checked, clip
+from .dynamics import Dynamics
+from .gains import default_gains, lightest_inertia
+from .guard import Guard
+from .joint_space import JointSpace
+from .joints import Limits, resolve_joints
+from .laws import LAWS, Problem
+from .observer import Observer
+from .projection import Verdict
+from .references import Hold, Motion, Reference
+from .tuning import Tuning
+
+HANDOVER = 0.5  # s: a change of law, gains or limits fades in over this time
+RETURN_SPEED = 5.0  # °/s: how fast a joint that starts on a limit is brought inside
+_REFERENCE_INSET = 1e-4  # of the range: ξ_d must stay finite
+
+
+class Output(NamedTuple):
+    """One tick's torque, and why."""
+
+    torque: Array
+    wish: Array  # what the law, or the caller of `filter`, asked for
+    verdict: Verdict
+    q: Array
+    reference: Array
+    disturbance: Array  # the estimate of pushes, friction and model error
+    space: JointSpace
+
+    @property
+    def xi(self) -> Array:
+        return self.space.point(self.q, np.zeros_like(self.q)).xi
+
+    @property
+    def margin(self) -> Array:
+        """Distance to the nearer limit; negative past it."""
+        return self.space.margin(self.q)
+
+    @property
+    def guard_active(self) -> bool:
+        return self.verdict != Verdict.FREE
+
+    @property
+    def correction(self) -> Array:
+        """The torque that the guard added to the wish."""
+        return self.torque - self.wish if self.guard_active else np.zeros_like(self.torque)
+
+
+class Controller:
+    """Call `reset` once, then `step` or `filter` every period. Not thread-safe."""
+
+    def __init__(
+        self, config: Config, board_limits: Mapping[str, Limits] | None = None, tuning: Tuning | None = None
+    ) -> None:
+        self.config, self.law, self.guarded = config, config.law, config.guard
+        self.joints = resolve_joints(config, board_limits)
+        self.model = Dynamics(config)
+        tuning = tuning or Tuning.derive(config)
+        self._n = len(config.joints)
+        self._observer = Observer(tuning, self._n)
+        self._guard = Guard(tuning, self.joints, self._observer)
+        self._started = self._changed = False
+        self._last: Array | None = None
+        self._room = np.zeros((2, self._n))  # how far the low and high limits are eased outward
+        self._place_limits()
+        self._inertia = lightest_inertia(self.model, self.space)
+        self._stated = np.array([[joint.kp, joint.kd] for joint in config.joints.values()], dtype=float).T
+        self._settle_gains()
+
+    def reset(self, t: float, q: ArrayLike, dq: ArrayLike, torque: ArrayLike | None = None) -> None:
+        """Forget history and hold q. If `torque` is what holds the joints now, the law fades in from it."""
+        state = self._checked_state(t, q, dq)
+        last = None if torque is None else checked("torque", torque, (self._n,))
+        self.model.update(state[0], state[1])
+        self._observer.reset(t, state[1], self.model.bias)
+        self.reference: Reference = Hold(state[0])
+        self._t, self._q, self._started = t, state[0], True
+        self._last = None if last is None else clip(last, -self.joints.max_torque, self.joints.max_torque)
+        self._changed, self._fade_end = last is not None, -math.inf
+        self._make_room(self.guarded)
+
+    def set_reference(self, reference: Reference) -> None:
+        """Follow any callable t -> (q_d, dq_d, ddq_d). It takes effect as it is, jump included."""
+        if not callable(reference):
+            raise InputError("a reference is a callable t -> (q_d, dq_d, ddq_d); to stay at q, use Hold(q)")
+        self.reference = reference
+
+    def step(self, t: float, q: ArrayLike, dq: ArrayLike) -> Output:
+        """The law's torque for this period."""
+        q, dq, target = self._sense(t, q, dq)
+        law, guard, cap = LAWS[self.law], self._guard, self.joints.max_torque
+        if self.guarded:
+            # Beyond a wall the guard rules, so the law sees the joint and its reference on the wall.
+            seen, goal = clip(q, guard.low, guard.high), _within(target, guard.low, guard.high)
+            problem = Problem(self.model, self.space, self.kp, self.kd, seen, dq, *goal)
+            wish = self._hand_over(t, guard.soften(problem, law(problem)))
+            torque, verdict = guard.limit(self.model.M, q, dq, wish, self._last)
+        else:
+            goal = _within(target, *self._reference_limits)
+            wish = self._hand_over(t, law(Problem(self.model, self.space, self.kp, self.kd, q, dq, *goal)).torque)
+            torque, verdict = clip(wish, -cap, cap), Verdict.FREE
+        return self._send(torque, verdict, wish, goal[0])
+
+    def filter(self, t: float, q: ArrayLike, dq: ArrayLike, wish: ArrayLike) -> Output:
+        """In place of `step`: the nearest safe torque to `wish`. It guards whatever `guard` is set to."""
+        wanted = checked("the wished torque", wish, (self._n,))
+        q, dq, target = self._sense(t, q, dq)
+        return self._send(*self._guard.limit(self.model.M, q, dq, wanted, self._last), wanted, target[0])
+
+    def set_law(self, law: str) -> None:
+        """Gains that were stated keep their numbers; derived ones are derived again for this law."""
+        if law not in LAWS:
+            raise InputError(unknown("law", law, LAWS))
+        self.law = law
+        self._settle_gains()
+
+    def set_guard(self, on: bool) -> None:
+        if on and not self.guarded and self._started:
+            self._make_room(True)
+        self.guarded = on
+        self.fade()
+
+    def set_gains(self, kp: ArrayLike | None = None, kd: ArrayLike | None = None) -> None:
+        stated = self._stated.copy()
+        for row, (name, gains, least) in enumerate((("kp", kp, 1e-9), ("kd", kd, 0.0))):
+            if gains is not None:
+                stated[row] = checked(name, gains, (self._n,))
+                if stated[row].min() < least or stated[row].max() >= MAX_GAIN:
+                    bound = "above 0" if least else "0 or more"
+                    raise InputError(f"{name} must be {bound} and below {MAX_GAIN:g}, got {gains}")
+        self._stated = stated
+        self._settle_gains()
+
+    def set_limits(self, joint: str, low: float, high: float) -> None:
+        if joint not in self.joints.names:
+            raise InputError(unknown("joint", joint, self.joints.names))
+        if not -math.inf < low < high < math.inf:
+            raise InputError(f"{joint}: low ({low:g}) must be finite and below high ({high:g})")
+        self.joints = self.joints.with_limits(self.joints.names.index(joint), low, high)
+        if self._started:
+            self._make_room(self.guarded)
+        else:
+            self._place_limits()
+        self.fade()
+
+    def set_posture(self, angles: Mapping[str, float]) -> None:
+        """Tell the model where the joints that are not controlled stand."""
+        self.model.set_posture(angles)
+
+    def fade(self) -> None:
+        """Make the next `step` start from the last torque sent, and reach the law's over `HANDOVER`."""
+        self._changed = True
+
+    def _sense(self, t: float, q: ArrayLike, dq: ArrayLike) -> tuple[Array, Array, Array]:
+        state = self._checked_state(t, q, dq)
+        if not self._started:
+            raise InputError("call reset(t, q, dq) before the first step")
+        target = checked("each of the reference's q_d, dq_d and ddq_d", self.reference(t), (3, self._n))
+        if self._easing:
+            self._room = np.maximum(self._room - RETURN_SPEED * self.joints.degree * max(t - self._t, 0), 0)
+            self._place_limits()
+        self._t, self._q, speed = t, state[0], state[1]
+        self.model.update(self._q, speed)
+        self._observer.update(t, speed, self.model.M, self.model.bias)
+        return self._q, speed, target
+
+    def _send(self, torque: Array, verdict: Verdict, wish: Array, q_d: Array) -> Output:
+        self._observer.record(torque)
+        self._last = torque.copy()
+        return Output(torque, wish, verdict, self._q, q_d, self._observer.steady, self.space_at_limits)
+
+    def _hand_over(self, t: float, wish: Array) -> Array:
+        if self._changed and self._last is not None:
+            cap = self.joints.max_torque
+            self._fade_end, self._offset = t + HANDOVER, self._last - clip(wish, -cap, cap)
+        self._changed = False
+        if t >= self._fade_end:
+            return wish
+        left, cap = min((self._fade_end - t) / HANDOVER, 1), self.joints.max_torque
+        return clip(wish, -cap, cap) + left * left * (3 - 2 * left) * self._offset
+
+    def _make_room(self, gently: bool) -> None:
+        """Move the limits outward until the walls clear the joints. They then creep back, and take the joints along."""
+        joints, standoff = self.joints, self.joints.standoff(self.config.standoff)
+        intrusion = np.array([joints.low + standoff - self._q, self._q - joints.high + standoff])
+        self._room = np.maximum(intrusion, 0) * gently
+        self._place_limits()
+
+    def _place_limits(self) -> None:
+        joints, xi_max = self.joints, self.config.xi_max
+        low, high = joints.low - self._room[0], joints.high + self._room[1]
+        standoff, inset = joints.standoff(self.config.standoff), _REFERENCE_INSET * (high - low)
+        self._easing = bool(self._room.any())
+        self.space, self.space_at_limits = JointSpace(low, high, xi_max), JointSpace(joints.low, joints.high, xi_max)
+        self._reference_limits = low + inset, high - inset
+        self._guard.set_walls(low + standoff, high - standoff)
+
+    def _settle_gains(self) -> None:
+        derived = default_gains(self.law, self._inertia, self.space_at_limits, self.config.period)
+        self.kp, self.kd = np.where(np.isnan(self._stated), derived, self._stated)
+        self.fade()
+
+    def _checked_state(self, t: float, q: ArrayLike, dq: ArrayLike) -> Array:
+        if not math.isfinite(t):
+            raise InputError(f"the time must be finite, got {t}")
+        return checked("each of q and dq", (q, dq), (2, self._n))
+
+
+def _within(target: Array, low: Array, high: Array) -> Motion:
+    """A reference that stops at `low` and `high`."""
+    q_d = target[0]
+    held = clip(q_d, low, high)
+    beyond = held != q_d
+    if np.count_nonzero(beyond):
+        return held, target[1] * ~beyond, target[2] * ~beyond
+    return held, target[1], target[2]

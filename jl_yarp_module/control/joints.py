@@ -1,0 +1,70 @@
+"""What each controlled joint may do, settled from the configuration, the model and the board."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..config import Config
+from ..errors import ConfigError
+from .arrays import Array
+
+Limits = tuple[float, float]
+
+_FASTEST = 5.0  # rad/s: the default speed limit, where the model's is higher
+_TORQUE_SWING = 0.02  # s: by default the torque may go from zero to its maximum in this time
+_STANDOFF_SHARE = 0.04  # the standoff takes at most this much of a joint's range
+
+
+@dataclass(frozen=True)
+class Joints:
+    """Vectors in the configuration's order, in SI units."""
+
+    names: list[str]
+    unit: Array  # the SI value of a degree, or of a metre
+    degree: Array  # what a tolerance of one degree means for the joint: a degree, or 1% of a slide
+    low: Array
+    high: Array
+    sources: list[tuple[str, str]]  # who set low and high
+    max_torque: Array
+    max_torque_rate: Array
+    max_speed: Array
+
+    def standoff(self, degrees: float) -> Array:
+        """How far short of its limits the guard stops each joint."""
+        return np.minimum(degrees * self.degree, _STANDOFF_SHARE * (self.high - self.low))
+
+    def with_limits(self, index: int, low: float, high: float) -> "Joints":
+        lows, highs, sources = self.low.copy(), self.high.copy(), list(self.sources)
+        lows[index], highs[index], sources[index] = low, high, ("command", "command")
+        return replace(self, low=lows, high=highs, sources=sources)
+
+
+def limits_by_source(config: Config, name: str, board: Mapping[str, Limits]) -> dict[str, Limits]:
+    """Each statement of a joint's limits. On a tie the earlier one is named."""
+    model, stated = config.urdf.joints[name], config.joints[name].limits
+    sources = {"configuration": (stated[0] * model.unit, stated[1] * model.unit)} if stated else {}
+    if name in board:
+        sources["board"] = board[name]
+    return sources | {"model": (model.low, model.high)}
+
+
+def resolve_joints(config: Config, board: Mapping[str, Limits] | None = None) -> Joints:
+    """The tightest of all limits wins. `board` holds the control boards' own, by joint."""
+    rows, sources = [], []
+    for name, joint in config.joints.items():
+        model = config.urdf.joints[name]
+        stated = limits_by_source(config, name, board or {})
+        low_from = max(stated, key=lambda source: round(stated[source][0], 9))
+        high_from = min(stated, key=lambda source: round(stated[source][1], 9))
+        low, high = stated[low_from][0], stated[high_from][1]
+        if not all(a < b for a, b in (*stated.values(), (low, high))):
+            said = "; ".join(f"{who} [{a / model.unit:g}, {b / model.unit:g}]" for who, (a, b) in stated.items())
+            raise ConfigError(f"joints.{name}.limits: low must be below high, and no range is left by: {said}")
+        torque = joint.max_torque or model.effort
+        speed = joint.max_speed * model.unit if joint.max_speed else min(model.speed, _FASTEST)
+        degree = (high - low) / 100 if model.kind == "prismatic" else model.unit
+        rows.append((model.unit, degree, low, high, torque, joint.max_torque_rate or torque / _TORQUE_SWING, speed))
+        sources.append((low_from, high_from))
+    unit, degrees, lows, highs, torques, rates, speeds = np.array(rows).T.copy()
+    return Joints(list(config.joints), unit, degrees, lows, highs, sources, torques, rates, speeds)

@@ -1,0 +1,103 @@
+"""The control laws of Charbonneau, Nori and Pucci (2016), and their baseline.
+
+Each gives the torque τ, then how stiff (K = −∂τ/∂q) and how damped (D = −∂τ/∂q̇) its feedback is there.
+The guard needs K and D; the laws do not use them. K_P and K_D are diagonal, and kept as vectors.
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from .arrays import Array
+from .dynamics import Dynamics
+from .joint_space import JointSpace, Point
+
+
+class Problem(NamedTuple):
+    """All that a law may look at."""
+
+    model: Dynamics
+    space: JointSpace
+    kp: Array
+    kd: Array
+    q: Array
+    dq: Array
+    q_d: Array
+    dq_d: Array
+    ddq_d: Array
+
+
+class Effort(NamedTuple):
+    torque: Array
+    stiffness: Array
+    damping: Array
+
+
+Law = Callable[[Problem], Effort]
+
+
+def xi(p: Problem) -> Effort:
+    """τ = F − J⁻¹ (K_P ξ̃ + K_D dξ̃/dt): the paper's Lemma."""
+    x, d, ddxi_d = _in_xi(p)
+    error = x.xi - d.xi
+    torque = _feedforward(p, x, d, ddxi_d) - (p.kp * error + p.kd * (x.dxi - d.dxi)) / x.J
+    J2, growth = x.J * x.J, abs(p.kp * error * x.tanh)  # J⁻¹ itself changes with q
+    return Effort(torque, (p.kp + growth + growth) / J2, p.kd / J2)
+
+
+def xi_direct(p: Problem) -> Effort:
+    """τ = F − K_P ξ̃ − K_D dξ̃/dt: the paper's closing remark."""
+    x, d, ddxi_d = _in_xi(p)
+    torque = _feedforward(p, x, d, ddxi_d) - p.kp * (x.xi - d.xi) - p.kd * (x.dxi - d.dxi)
+    return Effort(torque, p.kp / x.J, p.kd / x.J)
+
+
+def xi_setpoint(p: Problem) -> Effort:
+    """τ = G − K_P ξ̃ − K_D q̇: the paper's form for a constant reference."""
+    x, d, _ = _in_xi(p)
+    torque = p.model.gravity() - p.kp * (x.xi - d.xi) - p.kd * p.dq
+    return Effort(torque, p.kp / x.J, p.kd)
+
+
+def xi_computed_torque(p: Problem) -> Effort:
+    """τ = M (J v + J̇ ξ̇) + C q̇ + G, with v = ξ̈_d − K_P ξ̃ − K_D dξ̃/dt: feedback linearisation in ξ."""
+    x, d, ddxi_d = _in_xi(p)
+    v = ddxi_d - p.kp * (x.xi - d.xi) - p.kd * (x.dxi - d.dxi)
+    torque = p.model.M.dot(x.J * v + x.dJ * x.dxi) + p.model.bias
+    # On a limit J = 0 would cancel the feedback and abandon the joint. Push it back as `xi-direct` does.
+    torque -= p.space.outside(p.q) * p.kp * p.space.xi_max
+    inertia = p.model.M.diagonal()
+    return Effort(torque, inertia * p.kp, inertia * (p.kd + 2 * abs(x.dJ / x.J)))
+
+
+def classical(p: Problem) -> Effort:
+    """τ = M q̈_d + C q̇_d + G − K_P q̃ − K_D dq̃/dt: the passivity-based baseline, blind to limits."""
+    feedforward = p.model.M.dot(p.ddq_d) + p.model.coriolis_and_gravity(p.dq_d)
+    return Effort(feedforward - p.kp * (p.q - p.q_d) - p.kd * (p.dq - p.dq_d), p.kp, p.kd)
+
+
+def gravity(p: Problem) -> Effort:
+    """τ = G: the limb weighs nothing, and can be guided by hand."""
+    return Effort(p.model.gravity(), np.zeros_like(p.q), np.zeros_like(p.q))
+
+
+def _feedforward(p: Problem, x: Point, d: Point, ddxi_d: Array) -> Array:
+    """F = M (J ξ̈_d + J̇ ξ̇_d) + C J ξ̇_d + G."""
+    return p.model.M.dot(x.J * ddxi_d + x.dJ * d.dxi) + p.model.coriolis_and_gravity(x.J * d.dxi)
+
+
+def _in_xi(p: Problem) -> tuple[Point, Point, Array]:
+    """The state, the reference, and ξ̈_d from q̈_d = J ξ̈_d + J̇ ξ̇_d."""
+    x, d = p.space.point(p.q, p.dq), p.space.point(p.q_d, p.dq_d)
+    return x, d, (p.ddq_d - d.dJ * d.dxi) / d.J
+
+
+LAWS: dict[str, Law] = {
+    "xi": xi,
+    "xi-direct": xi_direct,
+    "xi-setpoint": xi_setpoint,
+    "xi-computed-torque": xi_computed_torque,
+    "classical": classical,
+    "gravity": gravity,
+}

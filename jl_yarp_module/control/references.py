@@ -1,0 +1,111 @@
+"""References: callables t -> (q_d, q̇_d, q̈_d)."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .arrays import Array
+
+Motion = tuple[Array, Array, Array]
+Reference = Callable[[float], tuple[ArrayLike, ArrayLike, ArrayLike]]
+
+
+class Hold:
+    """Stay at `q`. Given to a controller that is elsewhere, this is a step."""
+
+    def __init__(self, q: ArrayLike) -> None:
+        self.target = np.array(q, dtype=float)
+        self._rest = np.zeros_like(self.target)
+
+    def __call__(self, t: float) -> Motion:
+        return self.target, self._rest, self._rest
+
+
+class Sinusoid:
+    """q_d = centre + amplitude · sin(2π frequency (t − start) + phase), with the frequency in hertz."""
+
+    def __init__(
+        self,
+        centre: ArrayLike,
+        amplitude: ArrayLike,
+        frequency: ArrayLike,
+        phase: ArrayLike = 0.0,
+        start: float = 0.0,
+    ) -> None:
+        self._centre, self._phase = np.array(centre, dtype=float), np.array(phase, dtype=float)
+        self._amplitude = np.array(amplitude, dtype=float)
+        self._omega = 2 * np.pi * np.array(frequency, dtype=float)
+        self._speed, self._curvature = self._amplitude * self._omega, -(self._omega**2)
+        self._start = start
+
+    def __call__(self, t: float) -> Motion:
+        angle = self._omega * (t - self._start) + self._phase
+        swing = self._amplitude * np.sin(angle)
+        return self._centre + swing, self._speed * np.cos(angle), self._curvature * swing
+
+
+class Move:
+    """From `motion` at time `start` to `target`, smoothly, at no more than `speed`.
+
+    A straight ramp r passes through two equal lags: r = q + 2 q̇/p + q̈/p². The output is an average of
+    the ramp's past, so it neither overshoots nor outruns it. The equation also gives r from any motion,
+    so a new Move continues an old one with no jump in position, speed or acceleration.
+    """
+
+    POLE = 12.0  # p, in 1/s
+
+    def __init__(
+        self,
+        start: float,
+        motion: Motion,
+        target: ArrayLike,
+        speed: ArrayLike,
+        limits: tuple[Array, Array],
+        min_duration: float = 0.0,
+    ) -> None:
+        q, dq, ddq = motion
+        p = self.POLE
+        self.target = np.clip(np.array(target, dtype=float), *limits)
+        # These clips act only on a motion that is too fast to stop inside the limits.
+        self._output = np.clip(q, *limits)
+        self._between = np.clip(q + dq / p, *limits)
+        self._origin = np.clip(q + 2 * dq / p + ddq / p**2, *limits)
+        way = self.target - self._origin
+        self.duration = max(float(np.max(abs(way) / speed)), min_duration, 1e-3)
+        self._slope, self._start = way / self.duration, start
+
+    def __call__(self, t: float) -> Motion:
+        p, t = self.POLE, max(t - self._start, 0.0)
+        decay = math.exp(-p * t)
+        ramp = _lagged_ramp(p, t) - _lagged_ramp(p, max(t - self.duration, 0.0))
+        first, second = self._between - self._origin, self._output - self._origin
+        r = self._origin + self._slope * ramp[0]
+        between = self._origin + self._slope * ramp[1] + decay * first
+        q = self._origin + self._slope * ramp[2] + decay * (second + p * t * first)
+        return q, p * (between - q), p * p * (r - 2 * between + q)
+
+
+def _lagged_ramp(p: float, t: float) -> Array:
+    """A unit ramp after no, one and two first-order lags."""
+    decay = math.exp(-p * t)
+    return np.array([t, t - (1 - decay) / p, t - 2 / p + (2 / p + t) * decay])
+
+
+class Fade:
+    """q_d = (1 − s) old + s new, as s goes smoothly from 0 to 1. It stays between the two."""
+
+    def __init__(self, old: Callable[[float], Motion], new: Callable[[float], Motion], start: float, duration: float) -> None:
+        self._old, self._new, self._start, self._duration = old, new, start, duration
+
+    def __call__(self, t: float) -> Motion:
+        u = max(t - self._start, 0.0) / self._duration
+        if u >= 1:
+            return self._new(t)
+        s = u**3 * (10 - 15 * u + 6 * u * u)
+        ds = 30 * (u * (1 - u)) ** 2 / self._duration
+        dds = 60 * u * (1 - u) * (1 - 2 * u) / self._duration**2
+        q, dq, ddq = old = np.array(self._old(t))
+        e, de, dde = np.array(self._new(t)) - old
+        return q + s * e, dq + s * de + ds * e, ddq + s * dde + 2 * ds * de + dds * e

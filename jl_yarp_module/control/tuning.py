@@ -1,0 +1,39 @@
+"""The guard's one tuning. Every rate follows from how late a torque can arrive."""
+
+from dataclasses import dataclass
+
+from ..config import Config
+
+
+@dataclass(frozen=True)
+class Tuning:
+    """Times are seconds, rates 1/s. docs/guard.md says how the ratios were chosen."""
+
+    period: float
+    delay: float  # the longest dead time between a sample and its torque
+    lag: float  # of the torque loop
+    observer_rate: float  # ω: the bandwidth of the disturbance estimate
+    settling: float  # time constant of the steady estimate
+    look_ahead: float  # h: the law may be as stiff as I / h²
+    approach_rate: float  # λ: near a wall, speed stays under λ · distance
+    braking_rate: float  # k: how fast excess speed is removed
+    braking_share: float  # of the spare torque, on which stopping is planned
+    caution: float  # μ: for how long a disturbance that turns toward a wall is assumed to go on turning
+
+    @classmethod
+    def derive(cls, config: Config) -> "Tuning":
+        delay = config.period if config.max_delay is None else config.max_delay
+        # Below 20 ms, speed noise and not lateness sets the bandwidth.
+        reaction = max(config.period / 2 + delay + config.torque_lag, 0.02)
+        return cls(
+            period=config.period,
+            delay=delay,
+            lag=config.torque_lag,
+            observer_rate=1.6 / reaction,
+            settling=2 * reaction,
+            look_ahead=2 * reaction,
+            approach_rate=0.28 / reaction,
+            braking_rate=0.36 / reaction,
+            braking_share=0.2,
+            caution=3.5 * reaction,
+        )

@@ -1,0 +1,1 @@
+"""Scenarios, campaigns and their reports."""

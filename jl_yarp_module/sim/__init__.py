@@ -1,0 +1,1 @@
+"""The simulated robot. It shares no dynamics code with the controller."""
