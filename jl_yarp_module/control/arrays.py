@@ -16,16 +16,29 @@ def clip(x: Array, low: Array, high: Array) -> Array:
     return np.minimum(np.maximum(x, low), high)
 
 
-def checked(what: str, value: ArrayLike, shape: tuple[int, ...]) -> Array:
-    """A private float copy of `value`, which must be finite and of this shape."""
+def any_of(mask: NDArray[np.bool_]) -> bool:
+    """`mask.any()`, at a tenth of its cost."""
+    return 1 in mask.tobytes()
+
+
+def checked(length: int, **vectors: ArrayLike) -> Array:
+    """The vectors as the rows of a new array. Each must hold `length` finite numbers."""
     try:
-        array = np.array(value, dtype=float)
+        rows = np.array(tuple(vectors.values()), dtype=float)
+        if rows.shape[1:] == (length,) and np.vdot(rows, rows) < _HUGE * _HUGE:
+            return rows
     except (TypeError, ValueError):
-        raise InputError(f"{what} must be {shape[-1]} numbers, one for each joint") from None
-    if array.shape != shape:
-        raise InputError(f"{what} must be {shape[-1]} numbers, one for each joint; got shape {array.shape}")
-    if np.vdot(array, array) < _HUGE**2:
-        return array
+        pass  # told apart below
+    return np.array([_checked_vector(name, vector, length) for name, vector in vectors.items()])
+
+
+def _checked_vector(name: str, vector: ArrayLike, length: int) -> Array:
+    try:
+        array = np.array(vector, dtype=float)
+    except (TypeError, ValueError):
+        raise InputError(f"{name} must be numbers, got {vector!r:.80}") from None
+    if array.shape != (length,):
+        raise InputError(f"{name} must be {length} numbers, one for each joint; got shape {array.shape}")
     if not np.isfinite(array).all():
-        raise InputError(f"{what} must be finite, got {array.tolist()}")
+        raise InputError(f"{name} must be finite, got {array.tolist()}")
     return array.clip(-_HUGE, _HUGE)

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from ..config import MAX_GAIN, Config
 from ..errors import InputError, unknown
-from .arrays import Array, checked, clip
+from .arrays import Array, any_of, checked, clip
 from .dynamics import Dynamics
 from .gains import default_gains, lightest_inertia
 from .guard import Guard
@@ -18,7 +18,7 @@ from .joints import Limits, resolve_joints
 from .laws import LAWS, Problem
 from .observer import Observer
 from .projection import Verdict
-from .references import Hold, Motion, Reference
+from .references import Hold, Reference
 from .tuning import Tuning
 
 HANDOVER = 0.5  # s: a change of law, gains or limits fades in over this time
@@ -79,14 +79,15 @@ class Controller:
 
     def reset(self, t: float, q: ArrayLike, dq: ArrayLike, torque: ArrayLike | None = None) -> None:
         """Forget history and hold q. If `torque` is what holds the joints now, the law fades in from it."""
-        state = self._checked_state(t, q, dq)
-        last = None if torque is None else checked("torque", torque, (self._n,))
+        t, state = _checked_time(t), checked(self._n, q=q, dq=dq)
+        self._last = None if torque is None else self._capped(checked(self._n, torque=torque)[0])
+        self.model.weld()
         self.model.update(state[0], state[1])
         self._observer.reset(t, state[1], self.model.bias)
+        self._guard.reset()
         self.reference: Reference = Hold(state[0])
         self._t, self._q, self._started = t, state[0], True
-        self._last = None if last is None else clip(last, -self.joints.max_torque, self.joints.max_torque)
-        self._changed, self._fade_end = last is not None, -math.inf
+        self._changed, self._fade_end = torque is not None, -math.inf
         self._make_room(self.guarded)
 
     def set_reference(self, reference: Reference) -> None:
@@ -97,25 +98,31 @@ class Controller:
 
     def step(self, t: float, q: ArrayLike, dq: ArrayLike) -> Output:
         """The law's torque for this period."""
-        q, dq, target = self._sense(t, q, dq)
-        law, guard, cap = LAWS[self.law], self._guard, self.joints.max_torque
+        inputs = self._sense(t, q, dq)
+        positions, speeds, ddq_d = inputs[:2], inputs[2:4], inputs[4]
+        seen = clip(positions, *(self._walls if self.guarded else self._reference_limits))
+        if seen.tobytes() != positions.tobytes():  # a reference that was stopped stands still
+            moving = seen[1] == positions[1]
+            speeds[1] *= moving
+            ddq_d *= moving
+        problem = Problem(self.model, self.space, self.kp, self.kd, seen, speeds, ddq_d)
+        effort = LAWS[self.law](problem)
         if self.guarded:
-            # Beyond a wall the guard rules, so the law sees the joint and its reference on the wall.
-            seen, goal = clip(q, guard.low, guard.high), _within(target, guard.low, guard.high)
-            problem = Problem(self.model, self.space, self.kp, self.kd, seen, dq, *goal)
-            wish = self._hand_over(t, guard.soften(problem, law(problem)))
-            torque, verdict = guard.limit(self.model.M, q, dq, wish, self._last)
+            wish = self._hand_over(t, self._guard.soften(problem, effort))
+            torque, verdict = self._guard.limit(self.model.M, self._q, speeds[0], wish, self._last)
         else:
-            goal = _within(target, *self._reference_limits)
-            wish = self._hand_over(t, law(Problem(self.model, self.space, self.kp, self.kd, q, dq, *goal)).torque)
-            torque, verdict = clip(wish, -cap, cap), Verdict.FREE
-        return self._send(torque, verdict, wish, goal[0])
+            wish = self._hand_over(t, effort.torque)
+            torque, verdict = self._capped(wish), Verdict.FREE
+        return self._send(torque, verdict, wish, seen[1])
 
     def filter(self, t: float, q: ArrayLike, dq: ArrayLike, wish: ArrayLike) -> Output:
         """In place of `step`: the nearest safe torque to `wish`. It guards whatever `guard` is set to."""
-        wanted = checked("the wished torque", wish, (self._n,))
-        q, dq, target = self._sense(t, q, dq)
-        return self._send(*self._guard.limit(self.model.M, q, dq, wanted, self._last), wanted, target[0])
+        wanted = checked(self._n, wish=wish)[0]
+        inputs = self._sense(t, q, dq)
+        torque, verdict = self._guard.limit(self.model.M, inputs[0], inputs[2], self._capped(wanted), self._last)
+        if not verdict and any_of(torque != wanted):
+            verdict = Verdict.LIMITED
+        return self._send(torque, verdict, wanted, inputs[1])
 
     def set_law(self, law: str) -> None:
         """Gains that were stated keep their numbers; derived ones are derived again for this law."""
@@ -134,7 +141,7 @@ class Controller:
         stated = self._stated.copy()
         for row, (name, gains, least) in enumerate((("kp", kp, 1e-9), ("kd", kd, 0.0))):
             if gains is not None:
-                stated[row] = checked(name, gains, (self._n,))
+                stated[row] = checked(self._n, **{name: gains})[0]
                 if stated[row].min() < least or stated[row].max() >= MAX_GAIN:
                     bound = "above 0" if least else "0 or more"
                     raise InputError(f"{name} must be {bound} and below {MAX_GAIN:g}, got {gains}")
@@ -161,18 +168,19 @@ class Controller:
         """Make the next `step` start from the last torque sent, and reach the law's over `HANDOVER`."""
         self._changed = True
 
-    def _sense(self, t: float, q: ArrayLike, dq: ArrayLike) -> tuple[Array, Array, Array]:
-        state = self._checked_state(t, q, dq)
+    def _sense(self, t: float, q: ArrayLike, dq: ArrayLike) -> Array:
+        """Update the model and the observer. Returns the rows q, q_d, q̇, q̇_d and q̈_d."""
         if not self._started:
             raise InputError("call reset(t, q, dq) before the first step")
-        target = checked("each of the reference's q_d, dq_d and ddq_d", self.reference(t), (3, self._n))
+        q_d, dq_d, ddq_d = self.reference(_checked_time(t))
+        inputs = checked(self._n, q=q, q_d=q_d, dq=dq, dq_d=dq_d, ddq_d=ddq_d)
         if self._easing:
             self._room = np.maximum(self._room - RETURN_SPEED * self.joints.degree * max(t - self._t, 0), 0)
             self._place_limits()
-        self._t, self._q, speed = t, state[0], state[1]
+        self._t, self._q, speed = t, inputs[0], inputs[2]
         self.model.update(self._q, speed)
         self._observer.update(t, speed, self.model.M, self.model.bias)
-        return self._q, speed, target
+        return inputs
 
     def _send(self, torque: Array, verdict: Verdict, wish: Array, q_d: Array) -> Output:
         self._observer.record(torque)
@@ -181,13 +189,12 @@ class Controller:
 
     def _hand_over(self, t: float, wish: Array) -> Array:
         if self._changed and self._last is not None:
-            cap = self.joints.max_torque
-            self._fade_end, self._offset = t + HANDOVER, self._last - clip(wish, -cap, cap)
+            self._fade_end, self._offset = t + HANDOVER, self._last - self._capped(wish)
         self._changed = False
         if t >= self._fade_end:
             return wish
-        left, cap = min((self._fade_end - t) / HANDOVER, 1), self.joints.max_torque
-        return clip(wish, -cap, cap) + left * left * (3 - 2 * left) * self._offset
+        left = min((self._fade_end - t) / HANDOVER, 1)
+        return self._capped(wish) + left * left * (3 - 2 * left) * self._offset
 
     def _make_room(self, gently: bool) -> None:
         """Move the limits outward until the walls clear the joints. They then creep back, and take the joints along."""
@@ -202,7 +209,9 @@ class Controller:
         standoff, inset = joints.standoff(self.config.standoff), _REFERENCE_INSET * (high - low)
         self._easing = bool(self._room.any())
         self.space, self.space_at_limits = JointSpace(low, high, xi_max), JointSpace(joints.low, joints.high, xi_max)
-        self._reference_limits = low + inset, high - inset
+        # What the law may see of q (row 0) and q_d (row 1). Beyond a wall the guard rules, not the law.
+        self._walls = np.array([low + standoff] * 2), np.array([high - standoff] * 2)
+        self._reference_limits = np.array([low - np.inf, low + inset]), np.array([high + np.inf, high - inset])
         self._guard.set_walls(low + standoff, high - standoff)
 
     def _settle_gains(self) -> None:
@@ -210,17 +219,11 @@ class Controller:
         self.kp, self.kd = np.where(np.isnan(self._stated), derived, self._stated)
         self.fade()
 
-    def _checked_state(self, t: float, q: ArrayLike, dq: ArrayLike) -> Array:
-        if not math.isfinite(t):
-            raise InputError(f"the time must be finite, got {t}")
-        return checked("each of q and dq", (q, dq), (2, self._n))
+    def _capped(self, torque: Array) -> Array:
+        return clip(torque, -self.joints.max_torque, self.joints.max_torque)
 
 
-def _within(target: Array, low: Array, high: Array) -> Motion:
-    """A reference that stops at `low` and `high`."""
-    q_d = target[0]
-    held = clip(q_d, low, high)
-    beyond = held != q_d
-    if np.count_nonzero(beyond):
-        return held, target[1] * ~beyond, target[2] * ~beyond
-    return held, target[1], target[2]
+def _checked_time(t: float) -> float:
+    if not math.isfinite(t):
+        raise InputError(f"the time must be finite, got {t}")
+    return t

@@ -34,7 +34,7 @@ def impedance(law: str, model: Dynamics, space: JointSpace, kp: Array, kd: Array
     """Stiffness and damping of a law that holds `q`. Leaves `model` at `q`."""
     rest = np.zeros_like(q)
     model.update(q, rest)
-    effort = LAWS[law](Problem(model, space, kp, kd, q, rest, q, rest, rest))
+    effort = LAWS[law](Problem(model, space, kp, kd, np.array((q, q)), np.array((rest, rest)), rest))
     return effort.stiffness, effort.damping
 
 

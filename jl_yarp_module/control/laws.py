@@ -21,10 +21,8 @@ class Problem(NamedTuple):
     space: JointSpace
     kp: Array
     kd: Array
-    q: Array
-    dq: Array
-    q_d: Array
-    dq_d: Array
+    positions: Array  # q above q_d
+    speeds: Array  # q̇ above q̇_d
     ddq_d: Array
 
 
@@ -40,9 +38,9 @@ Law = Callable[[Problem], Effort]
 def xi(p: Problem) -> Effort:
     """τ = F − J⁻¹ (K_P ξ̃ + K_D dξ̃/dt): the paper's Lemma."""
     x, d, ddxi_d = _in_xi(p)
-    error = x.xi - d.xi
-    torque = _feedforward(p, x, d, ddxi_d) - (p.kp * error + p.kd * (x.dxi - d.dxi)) / x.J
-    J2, growth = x.J * x.J, abs(p.kp * error * x.tanh)  # J⁻¹ itself changes with q
+    spring = p.kp * (x.xi - d.xi)
+    torque = _feedforward(p, x, d, ddxi_d) - (spring + p.kd * (x.dxi - d.dxi)) / x.J
+    J2, growth = x.J * x.J, abs(spring * x.tanh)  # J⁻¹ itself changes with q
     return Effort(torque, (p.kp + growth + growth) / J2, p.kd / J2)
 
 
@@ -56,7 +54,7 @@ def xi_direct(p: Problem) -> Effort:
 def xi_setpoint(p: Problem) -> Effort:
     """τ = G − K_P ξ̃ − K_D q̇: the paper's form for a constant reference."""
     x, d, _ = _in_xi(p)
-    torque = p.model.gravity() - p.kp * (x.xi - d.xi) - p.kd * p.dq
+    torque = p.model.gravity() - p.kp * (x.xi - d.xi) - p.kd * p.speeds[0]
     return Effort(torque, p.kp / x.J, p.kd)
 
 
@@ -66,20 +64,21 @@ def xi_computed_torque(p: Problem) -> Effort:
     v = ddxi_d - p.kp * (x.xi - d.xi) - p.kd * (x.dxi - d.dxi)
     torque = p.model.M.dot(x.J * v + x.dJ * x.dxi) + p.model.bias
     # On a limit J = 0 would cancel the feedback and abandon the joint. Push it back as `xi-direct` does.
-    torque -= p.space.outside(p.q) * p.kp * p.space.xi_max
+    torque -= p.space.outside(p.positions[0]) * p.kp * p.space.xi_max
     inertia = p.model.M.diagonal()
     return Effort(torque, inertia * p.kp, inertia * (p.kd + 2 * abs(x.dJ / x.J)))
 
 
 def classical(p: Problem) -> Effort:
     """τ = M q̈_d + C q̇_d + G − K_P q̃ − K_D dq̃/dt: the passivity-based baseline, blind to limits."""
-    feedforward = p.model.M.dot(p.ddq_d) + p.model.coriolis_and_gravity(p.dq_d)
-    return Effort(feedforward - p.kp * (p.q - p.q_d) - p.kd * (p.dq - p.dq_d), p.kp, p.kd)
+    (q, q_d), (dq, dq_d) = p.positions, p.speeds
+    feedforward = p.model.M.dot(p.ddq_d) + p.model.coriolis_and_gravity(dq_d)
+    return Effort(feedforward - p.kp * (q - q_d) - p.kd * (dq - dq_d), p.kp, p.kd)
 
 
 def gravity(p: Problem) -> Effort:
     """τ = G: the limb weighs nothing, and can be guided by hand."""
-    return Effort(p.model.gravity(), np.zeros_like(p.q), np.zeros_like(p.q))
+    return Effort(p.model.gravity(), np.zeros_like(p.kp), np.zeros_like(p.kp))
 
 
 def _feedforward(p: Problem, x: Point, d: Point, ddxi_d: Array) -> Array:
@@ -89,7 +88,7 @@ def _feedforward(p: Problem, x: Point, d: Point, ddxi_d: Array) -> Array:
 
 def _in_xi(p: Problem) -> tuple[Point, Point, Array]:
     """The state, the reference, and ξ̈_d from q̈_d = J ξ̈_d + J̇ ξ̇_d."""
-    x, d = p.space.point(p.q, p.dq), p.space.point(p.q_d, p.dq_d)
+    x, d = p.space.points(p.positions, p.speeds)
     return x, d, (p.ddq_d - d.dJ * d.dxi) / d.J
 
 

@@ -6,7 +6,7 @@ from enum import IntEnum
 import daqp
 import numpy as np
 
-from .arrays import Array, clip
+from .arrays import Array, any_of, clip
 
 Box = tuple[Array, Array]
 
@@ -41,7 +41,7 @@ def project(M: Array, load: Array, wish: Array, accelerations: Box, torques: Box
     acceleration, cost, flag, _ = daqp.solve(M, load - wish, M, upper, lower, sense, iter_limit=iteration_limit(n))
     if flag < 1 or not math.isfinite(cost):
         acceleration, verdict = clip(np.linalg.solve(M, clip(wish, low, high) - load), least, most), Verdict.FAILED
-    elif np.count_nonzero(abs(acceleration - clip(acceleration, least, most)) > _TOLERANCE):
+    elif any_of(abs(acceleration - clip(acceleration, least, most)) > _TOLERANCE):
         verdict = Verdict.SATURATED
     else:
         verdict = Verdict.LIMITED

@@ -15,10 +15,12 @@ class Tuning:
     observer_rate: float  # ω: the bandwidth of the disturbance estimate
     settling: float  # time constant of the steady estimate
     look_ahead: float  # h: the law may be as stiff as I / h²
+    lead: float  # L: stiffness K comes with damping L K
     approach_rate: float  # λ: near a wall, speed stays under λ · distance
     braking_rate: float  # k: how fast excess speed is removed
     braking_share: float  # of the spare torque, on which stopping is planned
     caution: float  # μ: for how long a disturbance that turns toward a wall is assumed to go on turning
+    learning_rate: float  # of the friction feed-forward
 
     @classmethod
     def derive(cls, config: Config) -> "Tuning":
@@ -29,11 +31,13 @@ class Tuning:
             period=config.period,
             delay=delay,
             lag=config.torque_lag,
-            observer_rate=1.6 / reaction,
-            settling=2 * reaction,
-            look_ahead=2 * reaction,
-            approach_rate=0.28 / reaction,
+            observer_rate=1.4 / reaction,
+            settling=1.5 * reaction,
+            look_ahead=3 * reaction,
+            lead=7.5 * reaction,
+            approach_rate=0.3 / reaction,
             braking_rate=0.36 / reaction,
             braking_share=0.2,
-            caution=3.5 * reaction,
+            caution=4 * reaction,
+            learning_rate=1.0,
         )
