@@ -1,7 +1,7 @@
 """State in, torque out: one law, one reference, and the guard."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -14,9 +14,8 @@ from .dynamics import Dynamics
 from .gains import default_gains, lightest_inertia
 from .guard import Guard
 from .joint_space import JointSpace
-from .joints import Limits, resolve_joints
+from .joints import Joints, Limits, resolve_joints
 from .laws import LAWS, Problem
-from .observer import Observer
 from .projection import Verdict
 from .references import Hold, Reference
 from .tuning import Tuning
@@ -60,15 +59,13 @@ class Controller:
     """Call `reset` once, then `step` or `filter` every period. Not thread-safe."""
 
     def __init__(
-        self, config: Config, board_limits: Mapping[str, Limits] | None = None, tuning: Tuning | None = None
+        self, config: Config, board_limits: Mapping[str, Limits] | None = None, make_guard: Callable[[Tuning, Joints], Guard] = Guard
     ) -> None:
         self.config, self.law, self.guarded = config, config.law, config.guard
         self.joints = resolve_joints(config, board_limits)
         self.model = Dynamics(config)
-        tuning = tuning or Tuning.derive(config)
         self._n = len(config.joints)
-        self._observer = Observer(tuning, self._n)
-        self._guard = Guard(tuning, self.joints, self._observer)
+        self._guard = make_guard(Tuning.derive(config), self.joints)
         self._started = self._changed = False
         self._last: Array | None = None
         self._room = np.zeros((2, self._n))  # how far the low and high limits are eased outward
@@ -83,8 +80,7 @@ class Controller:
         self._last = None if torque is None else self._capped(checked(self._n, torque=torque)[0])
         self.model.weld()
         self.model.update(state[0], state[1])
-        self._observer.reset(t, state[1], self.model.bias)
-        self._guard.reset()
+        self._guard.reset(t, state[1], self.model.bias)
         self.reference: Reference = Hold(state[0])
         self._t, self._q, self._started = t, state[0], True
         self._changed, self._fade_end = torque is not None, -math.inf
@@ -179,13 +175,13 @@ class Controller:
             self._place_limits()
         self._t, self._q, speed = t, inputs[0], inputs[2]
         self.model.update(self._q, speed)
-        self._observer.update(t, speed, self.model.M, self.model.bias)
+        self._guard.observer.update(t, speed, self.model.M, self.model.bias)
         return inputs
 
     def _send(self, torque: Array, verdict: Verdict, wish: Array, q_d: Array) -> Output:
-        self._observer.record(torque)
+        self._guard.observer.record(torque)
         self._last = torque.copy()
-        return Output(torque, wish, verdict, self._q, q_d, self._observer.steady, self.space_at_limits)
+        return Output(torque, wish, verdict, self._q, q_d, self._guard.observer.steady, self.space_at_limits)
 
     def _hand_over(self, t: float, wish: Array) -> Array:
         if self._changed and self._last is not None:

@@ -6,8 +6,6 @@ from .arrays import Array, clip
 from .joints import Joints
 from .tuning import Tuning
 
-_LARGEST_SHARE = 0.25  # of max_torque, at max_speed
-
 
 class Friction:
     """Learns b in d ≈ −b q̇_d by normalised least mean squares, and gives back b q̇_d.
@@ -19,7 +17,7 @@ class Friction:
     def __init__(self, tuning: Tuning, joints: Joints) -> None:
         self._rate = np.full_like(joints.low, tuning.learning_rate * tuning.period)
         self._slow = (0.2 * joints.max_speed) ** 2
-        self._least, self._most = np.zeros_like(joints.low), _LARGEST_SHARE * joints.max_torque / joints.max_speed
+        self._least, self._most = np.zeros_like(joints.low), tuning.most_friction(joints)
         self.reset()
 
     def reset(self) -> None:

@@ -23,17 +23,18 @@ _SIDES = np.array(
 
 
 class Guard:
-    """A tick calls `soften` on the law's torque, then `limit`. See docs/guard.md."""
+    """A tick updates `observer`, calls `soften` on the law's torque, then `limit`. See docs/guard.md."""
 
-    def __init__(self, tuning: Tuning, joints: Joints, observer: Observer) -> None:
-        self._observer, self._barrier = observer, Barrier(tuning, joints)
+    def __init__(self, tuning: Tuning, joints: Joints) -> None:
+        self.observer, self._barrier = Observer(tuning, len(joints.names)), Barrier(tuning, joints)
         self._friction = Friction(tuning, joints)
         self._max_torque, self._no_torque = joints.max_torque, np.zeros_like(joints.max_torque)
         self._torque_step = joints.max_torque_rate * tuning.period
         ones = np.ones_like(joints.low)
         self._lead, self._h_squared, self._identity = tuning.lead * ones, tuning.look_ahead**2 * ones, np.diag(ones)
 
-    def reset(self) -> None:
+    def reset(self, t: float, dq: Array, bias: Array) -> None:
+        self.observer.reset(t, dq, bias)
         self._friction.reset()
 
     def set_walls(self, low: Array, high: Array) -> None:
@@ -53,20 +54,20 @@ class Guard:
         dq, dq_d = p.speeds[0], p.speeds[1]
         torque = torque - self._lead * K * (dq - dq_d)
         if K[0] and np.count_nonzero(dq_d):  # a law with no stiffness follows no reference
-            torque += self._friction.torque(dq_d, self._observer.steady)
+            torque += self._friction.torque(dq_d, self.observer.steady)
         added = self._lead * D + self._h_squared * K
-        net = torque - self._observer.steady_load - M.dot(p.ddq_d)
+        net = torque - self.observer.steady_load - M.dot(p.ddq_d)
         return torque - added * dposv(M + self._identity * added, net)[1]
 
     def limit(self, M: Array, q: Array, dq: Array, wish: Array, last: Array | None) -> tuple[Array, Verdict]:
         """The nearest torque to `wish` that is safe, and within a period's reach of the `last` one."""
-        observer = self._observer
+        observer = self.observer
         reach = self._max_torque if last is None else self._torque_step
         last = self._no_torque if last is None else last
         solved = dposv(M, np.array((wish - observer.load, observer.turn)).T)[1]
         sides = _SIDES.dot(np.array((self.low, self.high, q, dq, solved[:, 1], solved[:, 0])))
         x, v, drift, acceleration = sides[0:2], sides[2:4], sides[4:6], sides[6:8]
-        bounds = self._barrier.bounds(x, v, drift, M.diagonal(), observer.steady_load)
+        bounds = self._barrier.bounds(x, v, drift, M.diagonal(), observer.steady_load, observer.steady)
         if not (any_of(acceleration > bounds) or any_of(abs(wish) > self._max_torque) or any_of(abs(wish - last) > reach)):
             return wish, Verdict.FREE
 

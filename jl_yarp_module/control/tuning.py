@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 
 from ..config import Config
+from .arrays import Array
+from .joints import Joints
 
 
 @dataclass(frozen=True)
@@ -21,6 +23,7 @@ class Tuning:
     braking_share: float  # of the spare torque, on which stopping is planned
     caution: float  # μ: for how long a disturbance that turns toward a wall is assumed to go on turning
     learning_rate: float  # of the friction feed-forward
+    friction_share: float  # of max_torque: the most that friction is taken to be, at max_speed
 
     @classmethod
     def derive(cls, config: Config) -> "Tuning":
@@ -40,4 +43,9 @@ class Tuning:
             braking_share=0.2,
             caution=4 * reaction,
             learning_rate=1.0,
+            friction_share=0.25,
         )
+
+    def most_friction(self, joints: Joints) -> Array:
+        """The largest viscous coefficient to believe in."""
+        return self.friction_share * joints.max_torque / joints.max_speed
