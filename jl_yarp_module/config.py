@@ -59,7 +59,7 @@ class JointConfig(Section):
 class WholeBodyPorts(Section):
     """`{part}` stands for each controlled part."""
 
-    torques: list[str] = Field(default=["/wholeBodyDynamics/{part}/Torques:o"])
+    torques: str = "/wholeBodyDynamics/{part}/Torques:o"
     wrenches: list[str] = Field(default=["/wholeBodyDynamics/{part}/cartesianEndEffectorWrench:o"])
 
 

@@ -40,10 +40,15 @@ def to_number(value: Any) -> float:
     return number
 
 
+def any_case(word: Any) -> str:
+    """A keyword, however it was capitalised or hyphenated."""
+    return str(word).strip().lower().translate(_DASHES).replace("_", "-")
+
+
 Number = Annotated[float, BeforeValidator(to_number)]
 Positive = Annotated[Number, Field(gt=0)]
 NonNegative = Annotated[Number, Field(ge=0)]
-AnyCase = BeforeValidator(lambda word: str(word).strip().lower().translate(_DASHES).replace("_", "-"))
+AnyCase = BeforeValidator(any_case)
 
 
 class Section(BaseModel):
@@ -98,7 +103,7 @@ def read_yaml(path: Path) -> dict[str, Any]:
         raise ConfigError(f"{path}: {error.strerror}") from None
     if len(raw) > MAX_BYTES:
         raise ConfigError(f"{path}: larger than {MAX_BYTES // 1024} KiB, so it is not a configuration")
-    data = parse_yaml(_decode(raw), path)
+    data = parse_yaml(decode(raw), path)
     if not isinstance(data, dict):
         raise ConfigError(f"{path}: expected 'key: value' lines, found {'none' if data else 'an empty file'}")
     return data
@@ -116,7 +121,7 @@ def parse_yaml(text: str, source: object) -> Any:
         raise ConfigError(f"{source}: not YAML text: {str(error).splitlines()[0]}") from None
 
 
-def _decode(raw: bytes) -> str:
+def decode(raw: bytes) -> str:
     encoding = next((name for mark, name in _MARKS.items() if raw.startswith(mark)), "utf-8")
     if encoding == "utf-8" and b"\0" in raw[:2]:
         encoding = "utf-16-be" if raw[0] == 0 else "utf-16-le"

@@ -9,8 +9,10 @@ from pydantic import Field
 
 from ..config import Config, merged, parse_config
 from ..errors import ConfigError, unknown
+from ..module.telemetry import Fields
 from ..resources import find_file
 from ..sim.push import Push
+from ..words import typed
 from ..yaml_file import NonNegative, Positive, Section, read_yaml, validate
 
 
@@ -20,6 +22,10 @@ class Event(Section):
     at: NonNegative
     do: str
 
+    @property
+    def words(self) -> list[str]:
+        return typed(self.do)
+
 
 class _ScenarioFile(Section):
     title: str = ""
@@ -28,6 +34,7 @@ class _ScenarioFile(Section):
     duration: Annotated[Positive, Field(le=86400)]
     events: list[Event] = Field(default=[])
     pushes: list[Push] = Field(default=[])
+    stop_past: NonNegative | None = None
 
 
 class Scenario(Section):
@@ -38,6 +45,7 @@ class Scenario(Section):
     duration: float
     events: list[Event]
     pushes: list[Push]
+    stop_past: float | None = None  # end the run when a joint is this far past a limit
 
     def changed(self, **changes: Any) -> "Scenario":
         """A copy with these keys merged into its configuration."""
@@ -47,6 +55,9 @@ class Scenario(Section):
         """Write one file that needs no other."""
         rest = self.model_dump(mode="json", exclude={"config"}, exclude_unset=True)
         path.write_text(yaml.safe_dump(rest | {"set": self.config.plain()}, sort_keys=False), encoding="utf-8")
+
+    def is_over(self, fields: Fields) -> bool:
+        return self.stop_past is not None and min(fields["margin"]) < -self.stop_past
 
     @property
     def ticks(self) -> int:
@@ -74,4 +85,4 @@ def load_scenario(name: str | Path) -> Scenario:
             short = [link for link in links if len(link) < 16]
             raise ConfigError(f"{path}: pushes.{index}.frame: {unknown('link', push.frame, short)}")
     events = sorted(file.events, key=lambda event: event.at)
-    return Scenario(title=file.title or path.stem, config=config, duration=file.duration, events=events, pushes=file.pushes)
+    return Scenario(title=file.title or path.stem, config=config, duration=file.duration, events=events, pushes=file.pushes, stop_past=file.stop_past)

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 import mujoco
 import numpy as np
+from numpy.typing import NDArray
 
 from ..config import Config, PerJoint, PlantConfig
 from ..control.arrays import Array
@@ -91,7 +92,7 @@ class Plant:
         """Start the noise over, so that a run does not depend on how long its set-up took."""
         self._random = np.random.default_rng(self.settings.seed)
 
-    def lock(self, locked: "np.typing.NDArray[np.bool_]", speed: Array | None = None) -> None:
+    def lock(self, locked: NDArray[np.bool_], speed: Array | None = None) -> None:
         """Put these joints under perfect position control, moving at `speed`, and free the others."""
         self._locked = locked
         self.model.dof_armature[self._dofs] = np.where(locked, _IMMOVABLE, self._rotors * self.settings.inertia_scale)
@@ -106,6 +107,14 @@ class Plant:
             links = [self.model.site(i).name for i in range(self.model.nsite)]
             raise InputError(unknown("frame", push.frame, [link for link in links if len(link) < 16]))
         self._pushes.append((push, np.array([push.torques.get(name, 0.0) for name in self.names])))
+
+    def clear_pushes(self) -> None:
+        self._pushes = []
+
+    def place(self, index: int, position: float) -> None:
+        """Put a joint at rest somewhere, and start its extremes over from there."""
+        self.data.qpos[self._dofs[index]], self.data.qvel[self._dofs[index]] = position, 0.0
+        self.lowest[index] = self.highest[index] = position
 
     def wrench(self, frame: str) -> Array:
         """Force and moment of the pushes on the link `frame`."""

@@ -1,0 +1,30 @@
+"""The `jl-yarp` command. Each subcommand imports what it needs only when it runs."""
+
+import os
+import sys
+from collections.abc import Sequence
+from contextlib import suppress
+from importlib import import_module
+
+from ..errors import JlError
+from .arguments import build_parser
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    args = build_parser().parse_args(argv)
+    home, function = args.handler.split(":")
+    try:
+        status = getattr(import_module(f".{home}", __name__), function)(args) or 0
+    except (JlError, OSError) as error:
+        status = 1
+        with suppress(OSError):
+            print(f"jl-yarp: {error}", file=sys.stderr)
+    except KeyboardInterrupt:
+        status = 130
+    if argv is None and "yarp" in sys.modules:
+        # YARP's threads can crash or hang an interpreter that is shutting down.
+        for stream in (sys.stdout, sys.stderr):
+            with suppress(OSError, AttributeError):
+                stream.flush()
+        os._exit(status)
+    return status

@@ -1,0 +1,39 @@
+"""`demo`. The network namespace must be entered before NumPy starts its threads, hence the late imports."""
+
+import os
+import shutil
+import signal
+from argparse import Namespace
+
+from ..runtime import fallback
+from ..runtime.locate import CHOICE, Runtime, installed_version
+from ..runtime.network import isolate
+from .setup import say
+
+
+def demo(args: Namespace) -> None:
+    for number in (signal.SIGTERM, signal.SIGHUP):
+        signal.signal(number, signal.default_int_handler)
+    runtime = _runtime()
+    os.environ[CHOICE] = runtime.name
+    if not isolate():
+        say("No network namespace is allowed here. The demo still has its own name server, on loopback.")
+
+    from ..experiments.demo import run_demo
+    from ..experiments.run import SUMMARY_HEADER
+    from .shared import print_table
+
+    chapters = run_demo(runtime, args.out, say)
+    rows = [[str(n), run.title, *run.summary().cells()] for n, chapter in enumerate(chapters, 1) for run in chapter.runs]
+    say()
+    print_table(["Experiment", "Controller", *SUMMARY_HEADER], rows)
+    say(f"\nThe report is {args.out / 'report.html'}")
+
+
+def _runtime() -> Runtime:
+    version = installed_version()
+    if version and version.startswith("3.") and shutil.which("yarpserver"):
+        return Runtime(None)
+    if version:
+        say(f"The demo needs YARP 3 with its yarpserver, so it uses the fallback and not your YARP {version}.")
+    return Runtime(fallback.build(say))

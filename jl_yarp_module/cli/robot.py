@@ -1,0 +1,60 @@
+"""`run`, `check` and `play`: the subcommands that meet a robot."""
+
+import logging
+import signal
+import sys
+from argparse import Namespace
+
+from ..errors import InputError
+from .shared import configuration, overrides
+
+
+def run(args: Namespace) -> None:
+    from ..module.process import BackgroundLog
+
+    config = configuration(args)
+    logging.basicConfig(level=logging.INFO, handlers=[BackgroundLog()])
+    from ..module.rf_module import JlModule
+
+    try:
+        JlModule(config).run()
+    finally:
+        logging.shutdown()
+
+
+def check(args: Namespace) -> int:
+    from rich.console import Console
+    from rich.table import Table
+    from rich.text import Text
+
+    from ..module import preflight
+
+    findings = list(preflight.check(configuration(args)))
+    table, colours = Table.grid(padding=(0, 2)), {"ok": "green", "warning": "yellow", "problem": "bold red"}
+    for level, topic, text in findings:
+        table.add_row(Text(level, colours[level]), topic, Text(text, overflow="fold"))
+    Console(width=None if sys.stdout.isatty() else 400).print(table)
+    return int(any(finding.level == "problem" for finding in findings))
+
+
+def play(args: Namespace) -> None:
+    from contextlib import closing
+
+    from ..client import Client
+    from ..experiments import live_run
+    from ..experiments.scenario import load_scenario
+    from .simulation import summarise
+
+    for number in (signal.SIGTERM, signal.SIGHUP):  # so that the run's clean-up sends `stop`
+        signal.signal(number, signal.default_int_handler)
+    scenario = load_scenario(args.scenario).changed(**overrides(args))
+    with Client(args.name) as client:
+        robot = client.status()["robot"]
+        if not args.yes and not live_run.is_simulated(robot):
+            guard = "on" if scenario.config.guard else "OFF"
+            print(f"/{robot} is not a simulator. '{scenario.title}' will move it, with the guard {guard}.")
+            print("Is the space clear, and the emergency stop in hand? Type yes: ", end="", flush=True)
+            if sys.stdin.readline().strip().lower() != "yes":
+                raise InputError("not confirmed, so nothing was moved")
+        with closing(live_run.play(scenario, client)) as telemetry:
+            summarise(scenario, telemetry, args.record)

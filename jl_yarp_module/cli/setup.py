@@ -1,0 +1,30 @@
+"""`setup-yarp` and `env`."""
+
+import os
+import shlex
+from argparse import Namespace
+from functools import partial
+
+from ..resources import data_folder
+from ..runtime import fallback
+from ..runtime.locate import find_runtime, installed_version
+
+say = partial(print, flush=True)
+
+
+def setup_yarp(_: Namespace) -> None:
+    if installed_version():
+        say("The installed YARP can drive a robot, so there is nothing to build.")
+    else:
+        say(f"YARP {fallback.VERSION} is ready in {fallback.build(say)}")
+
+
+def env(_: Namespace) -> None:
+    """The fallback's programs go last on PATH, so that they shadow nothing."""
+    if home := find_runtime().home:
+        say(f'export PATH="$PATH":{shlex.quote(str(home / "bin"))}')
+    # Setting this variable replaces YARP's default, which is `yarp` in each XDG data folder.
+    shares = (os.environ.get("XDG_DATA_DIRS") or "/usr/local/share:/usr/share").split(":")
+    folders = (os.environ.get("YARP_DATA_DIRS") or ":".join(f"{share}/yarp" for share in shares)).split(":")
+    if ours := data_folder():
+        say(f"export YARP_DATA_DIRS={shlex.quote(':'.join(dict.fromkeys([*folders, str(ours)])))}")

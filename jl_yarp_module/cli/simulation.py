@@ -1,0 +1,89 @@
+"""`sim`, `simulate`, `campaign`, `report` and `gazebo-world`."""
+
+import shlex
+import signal
+import tempfile
+from argparse import Namespace
+from collections.abc import Iterable
+from pathlib import Path
+
+from threadpoolctl import threadpool_limits
+
+from ..experiments.run import SUMMARY_HEADER, Run, record
+from ..experiments.scenario import Scenario, load_scenario
+from ..module.telemetry import Fields
+from .shared import configuration, overrides, print_table
+
+
+def sim(args: Namespace) -> None:
+    from ..sim import viewer
+    from ..sim.server import SimServer, console_port
+
+    config = configuration(args)
+    if args.view:
+        viewer.require_display()
+    threadpool_limits(1)
+    server = SimServer(config, args.lockstep, args.speed, meshes=args.view)
+    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+        signal.signal(number, lambda *_: setattr(server, "stopping", True))
+    print(f"Serving {', '.join(server.firmware.boards)}. Pushes and faults: yarp rpc {console_port(config.robot)}", flush=True)
+    try:
+        viewer.run_with_viewer(server) if args.view else server.run()
+    finally:
+        server.close()
+
+
+def simulate(args: Namespace) -> None:
+    from ..experiments import local_run
+
+    scenario = load_scenario(args.scenario).changed(**overrides(args))
+    summarise(scenario, local_run.simulate(scenario), args.record)
+
+
+def summarise(scenario: Scenario, telemetry: Iterable[Fields], keep: Path | None) -> None:
+    with tempfile.TemporaryDirectory() as scratch:
+        run = record(keep or Path(scratch, "run.csv"), scenario, telemetry, keep.stem if keep else None)
+    print(scenario.title)
+    print_table(SUMMARY_HEADER, [run.summary().cells()])
+
+
+def campaign(args: Namespace) -> int:
+    from rich.console import Console
+    from rich.progress import track
+
+    from ..experiments.campaign import Campaign, run_campaign
+    from ..experiments.envelope import Envelope
+
+    config = configuration(args)
+    plan = Campaign(config, Envelope(delays=tuple(args.delay), push=args.push), args.seed)
+    running = run_campaign(plan, args.draws, min(args.jobs, args.draws))
+    outcomes = list(track(running, "Drawing", total=args.draws, console=Console(stderr=True), transient=True))
+    worst, failures = min(outcomes, key=lambda outcome: outcome.margin), [o for o in outcomes if o.crossed]
+    print(f"{len(failures)} of {args.draws} draws crossed a limit.")
+    print(f"The least margin was {worst.margin:.2f}, at {worst.joint} in case {worst.case.index}.")
+    for outcome in failures:
+        args.out.mkdir(parents=True, exist_ok=True)
+        outcome.case.scenario(config).save(args.out / f"seed-{args.seed}-case-{outcome.case.index}.yaml")
+    if failures:
+        print(f"Replay one: jl-yarp simulate {args.out / f'seed-{args.seed}-case-{worst.case.index}.yaml'}")
+    return int(bool(failures))
+
+
+def report(args: Namespace) -> None:
+    from ..experiments.report import Chapter, write_report
+
+    runs = [Run(path) for path in args.recordings]
+    write_report(args.out, "jl-yarp report", [Chapter(", ".join(run.title for run in runs), runs)])
+    print_table(["Run", *SUMMARY_HEADER], [[run.title, *run.summary().cells()] for run in runs])
+    print(f"The report is {args.out}")
+
+
+def gazebo_world(args: Namespace) -> None:
+    from ..sim.gazebo import write_world
+
+    folder = args.out.expanduser().absolute()
+    path, world = (shlex.quote(str(name)) for name in (folder, write_world(configuration(args), folder, args.engine)))
+    if args.engine == "classic":
+        print(f"Start it with: GAZEBO_MODEL_PATH={path} gazebo -s libgazebo_yarp_clock.so {world}")
+    else:
+        print(f"Start it with: GZ_SIM_RESOURCE_PATH={path} gz sim -r {world}")

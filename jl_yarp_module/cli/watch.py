@@ -1,0 +1,70 @@
+"""`watch`: the module's telemetry, live in a terminal."""
+
+import time
+from argparse import Namespace
+from contextlib import suppress
+from typing import Any
+
+from rich.console import Console, Group, RenderableType
+from rich.live import Live
+from rich.table import Table
+from rich.text import Text
+
+from ..client import Client
+from ..errors import RobotError
+
+_REFRESH = 0.1
+_STATE_STYLES = {"idle": "bold", "active": "bold green", "fault": "bold white on red"}
+_BESIDE_THE_BAR = 46  # columns, apart from the joint's name
+
+
+def watch(args: Namespace) -> None:
+    console = Console()
+    with Client(args.name) as client, suppress(KeyboardInterrupt):
+        if not console.is_terminal:  # into a pipe, one picture
+            console.print(picture(client.status(), client.read().fields, console.width))
+            return
+        with Live(console=console, auto_refresh=False) as live:
+            while True:
+                fields = None
+                with suppress(RobotError):
+                    fields = client.read(timeout=0.3).fields
+                live.update(picture(client.status(), fields, console.width), refresh=True)
+                time.sleep(_REFRESH)
+
+
+def picture(status: dict[str, Any], fields: dict[str, Any] | None, width: int) -> RenderableType:
+    """With no `fields`, as in a pause, there are no bars: old ones would pass for the present."""
+    lines = [
+        Text.assemble(
+            (f" {status['state']} ", _STATE_STYLES[status["state"]]),
+            f" law {status['law']}  input {status['input']}  robot {status['health']}  ",
+            (f"guard {status['guard']}", "" if status["guard"] == "on" else "bold red"),
+        ),
+        *([Text(f"{status['fault']}: {status['cause']}", "red")] if status["fault"] != "none" else []),
+        Text(f"{'ms':8}{'median':>8}{'99%':>8}{'worst':>8}   overruns {status['overruns']}", "dim"),
+        *(Text(f"{key:8}" + "".join(f"{value:8.2f}" for value in status[f"{key}_ms"])) for key in ("period", "tick", "age")),
+    ]
+    return Group(_joints(status["joints"], fields, width) if fields else Text("no telemetry", "yellow"), "", *lines)
+
+
+def _joints(names: list[str], fields: dict[str, Any], width: int) -> Table:
+    table = Table(box=None, padding=(0, 1, 0, 0), header_style="dim")
+    for title in ("", "low", "o position, | reference", "high", "q", "ref", "torque", "guard"):
+        table.add_column(title, justify="left" if title[:2] in ("", "o ") else "right", no_wrap=True)
+    size = max(width - _BESIDE_THE_BAR - max(map(len, names)), 10)
+    for i, name in enumerate(names):
+        q, ref, low, high, torque, correction = (fields[key][i] for key in ("q", "ref", "low", "high", "torque", "correction"))
+        acting = abs(correction) > 0.01
+        style = "bold red" if not low < q < high or (acting and fields["verdict"] != "limited") else "yellow" if acting else "green"
+        guard = Text(f"{correction:+7.2f}" if acting else "      -", style)
+        table.add_row(Text(name), f"{low:.4g}", _bar(q, ref, low, high, size, style), f"{high:.4g}", f"{q:7.2f}", f"{ref:7.2f}", f"{torque:7.2f}", guard)
+    return table
+
+
+def _bar(q: float, ref: float, low: float, high: float, size: int, style: str) -> Text:
+    cells = [("-", "dim")] * size
+    for value, cell in ((ref, ("|", "cyan")), (q, ("o" if low < q < high else "X", f"reverse {style}"))):
+        share = (value - low) / (high - low)
+        cells[round((size - 1) * (min(share, 1) if share > 0 else 0))] = cell
+    return Text.assemble("[", *cells, "]")

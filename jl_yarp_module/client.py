@@ -1,0 +1,167 @@
+"""Drive a running module from Python. Angles are radians, as everywhere in the Python API."""
+
+import time
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .control.arrays import Array, checked
+from .errors import InputError, RobotError
+from .robot import bottles
+from .robot.ports import Caller, connect, opened, unique_name
+from .runtime.locate import load_yarp
+
+_VECTORS = {"joints", "modes", "q", "dq", "ref", "low", "high", "margin", "xi", "torque", "correction"}
+_VECTORS |= {"disturbance", "measured", "wbd_torque", "wrench"}
+
+
+@dataclass(frozen=True)
+class Telemetry:
+    """One message of `state:o`. `fields` has all of it, in the port's units."""
+
+    time: float
+    state: str
+    q: Array
+    dq: Array
+    reference: Array
+    margin: Array
+    torque: Array
+    guard_active: bool
+    fields: dict[str, Any]
+
+
+class Client:
+    """A refusal raises `InputError` with the module's reason; a module that is gone, `RobotError`.
+
+    Leaving a `with` block closes the ports, after `stop` if this client sent `start`.
+    """
+
+    def __init__(self, name: str = "/jl") -> None:
+        self.name, self._started = "/" + name.strip("/"), False
+        self._rpc = Caller(f"{self.name}/rpc")
+        self._ports: dict[str, Any] = {}
+        self.joints: list[str] = self.call("get", "joints")
+        self._unit = np.array([1.0 if unit == "m" else np.pi / 180 for unit in self.call("get", "units")])
+
+    def call(self, *words: Any) -> list[Any]:
+        """Any RPC command, in the port's own units. Returns what follows `[ok]`."""
+        verdict, *rest = self._rpc.call(words)
+        if verdict != bottles.OK:
+            raise InputError(" ".join(map(str, rest)))
+        return rest
+
+    def status(self) -> dict[str, Any]:
+        """In the port's own units."""
+        return _fields(self.call("status"))
+
+    def start(self) -> None:
+        self.call("start")
+        self._started = True
+
+    def stop(self) -> None:
+        self._started = False
+        self.call("stop")
+
+    def reset(self) -> None:
+        self.call("reset")
+
+    def set_law(self, law: str) -> None:
+        self.call("set", "law", law)
+
+    def set_guard(self, on: bool) -> None:
+        self.call("set", "guard", "on" if on else "off")
+
+    def set_gains(self, kp: ArrayLike | None = None, kd: ArrayLike | None = None) -> None:
+        gains = {key: self._vector(value) for key, value in (("kp", kp), ("kd", kd)) if value is not None}
+        for key, value in gains.items():
+            self.call("set", key, *value.tolist())
+
+    def set_limits(self, joint: str, low: float, high: float) -> None:
+        unit = self._unit[self.joints.index(joint)] if joint in self.joints else 1.0
+        self.call("set", "limits", joint, low / unit, high / unit)
+
+    def set_input(self, source: str) -> None:
+        """`reference`, or `torque` to have `send_torque` filtered."""
+        self.call("set", "input", source)
+
+    def move(self, q: ArrayLike, wait: bool = True) -> None:
+        """Move smoothly to q. With `wait`, return when the reference has arrived."""
+        seconds = _fields(self.call("set", "ref", *self._degrees(q)))["seconds"]
+        if wait:
+            self.wait(seconds)
+
+    def step(self, q: ArrayLike) -> None:
+        self.call("step", *self._degrees(q))
+
+    def send_reference(self, q: ArrayLike) -> None:
+        """Streamed, so a refusal shows only in `status`."""
+        self._send("ref:i", self._degrees(q))
+
+    def send_torque(self, torque: ArrayLike) -> None:
+        """Streamed, so a refusal shows only in `status`."""
+        self._send("torque:i", self._vector(torque).tolist())
+
+    def read(self, timeout: float = 5.0, every: bool = False) -> Telemetry:
+        """The newest telemetry that has not been read yet; with `every`, the oldest."""
+        port, deadline = self._port("state:o"), time.monotonic() + timeout
+        port.setStrict(every)
+        while (message := port.read(False)) is None:
+            if time.monotonic() > deadline:
+                raise RobotError(f"no telemetry from {self.name} for {timeout:g} s; is the simulation paused?")
+            time.sleep(2e-4)
+        fields = _fields(bottles.to_list(message, limit=10 * bottles.MAX_ITEMS))
+        q, dq, reference, margin = (np.array(fields[key]) * self._unit for key in ("q", "dq", "ref", "margin"))
+        torque, limited = np.array(fields["torque"]), fields["verdict"] != "free"
+        return Telemetry(fields["time"], fields["state"], q, dq, reference, margin, torque, limited, fields)
+
+    def wait(self, seconds: float) -> Telemetry:
+        """Let this much of the robot's time pass. A fault meanwhile raises `RobotError`."""
+        end = self.status()["time"] + seconds
+        while True:
+            now = self.read()
+            if now.state == "fault" and (status := self.status())["state"] == "fault":
+                raise RobotError(f"{status['fault']}: {status['cause']}")
+            if now.time >= end:
+                return now
+
+    def close(self) -> None:
+        for port in (self._rpc, *self._ports.values()):
+            port.close()
+
+    def __enter__(self) -> "Client":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        try:
+            if self._started:
+                self.stop()
+        finally:
+            self.close()
+
+    def _send(self, name: str, values: list[float]) -> None:
+        port = self._port(name)
+        bottles.fill(port.prepare(), values)
+        port.writeStrict()
+
+    def _port(self, name: str) -> Any:
+        if name not in self._ports:
+            port = opened(load_yarp().BufferedPortBottle(), unique_name(f"{name.partition(':')[0]}"))
+            ends = (f"{self.name}/{name}", port.getName())
+            if not connect(*(ends if name.endswith(":o") else ends[::-1])):
+                port.close()
+                raise RobotError(f"cannot connect to {ends[0]}")
+            self._ports[name] = port
+        return self._ports[name]
+
+    def _vector(self, values: ArrayLike) -> Array:
+        return checked(len(self.joints), values=values)[0]
+
+    def _degrees(self, q: ArrayLike) -> list[float]:
+        return (self._vector(q) / self._unit).tolist()
+
+
+def _fields(pairs: Sequence[Any]) -> dict[str, Any]:
+    return {key: values if key in _VECTORS or len(values) != 1 else values[0] for key, *values in pairs}

@@ -1,0 +1,182 @@
+"""A scenario on a running module and its robot, over RPC."""
+
+from collections.abc import Generator, Iterator
+from contextlib import ExitStack, closing, suppress
+from typing import Any
+
+import numpy as np
+
+from ..client import Client
+from ..errors import InputError, JlError, RobotError
+from ..module.telemetry import Fields
+from ..robot import bottles, modes
+from ..robot.board import Board
+from ..robot.ports import Caller, exists, unique_name
+from ..sim.gazebo import wrench_port
+from ..sim.model import start_pose
+from ..sim.push import Push
+from ..sim.server import console_port
+from .scenario import Scenario
+
+_APPROACH_SPEED = 30.0  # °/s, in position mode, to the scenario's start pose
+_NEAR = 1.0
+
+
+class Pusher:
+    """A real robot: a person has to do the pushing."""
+
+    simulated = False
+
+    def apply(self, push: Push) -> None:
+        print(f"Push {push.frame or ', '.join(push.torques)} now, and let go after {push.end - push.at:g} s.")
+
+    def force(self, push: Push, t: float) -> Any:
+        """The force at scenario time t, if it is known."""
+
+    def command(self, words: list[str]) -> None:
+        raise InputError("'sim' commands need the built-in simulator")
+
+    def close(self) -> None:
+        pass
+
+
+class _BuiltIn(Pusher):
+    simulated = True
+
+    def __init__(self, port: str) -> None:
+        self._rpc = Caller(port)
+
+    def apply(self, push: Push) -> None:
+        timing = [push.rise, push.hold, push.release, push.shape]
+        if push.frame:
+            self.command(["push", "force", push.frame, *push.force, *timing])
+        for joint, torque in push.torques.items():
+            self.command(["push", "torque", joint, torque, *timing])
+
+    def force(self, push: Push, t: float) -> Any:
+        return push.level(np.array([t])) * push.force
+
+    def command(self, words: list[Any]) -> None:
+        if (answer := self._rpc.call(words))[0] != bottles.OK:
+            raise InputError(f"the simulator refused: {answer[-1]}")
+
+    def close(self) -> None:
+        self.command(["release"])
+        self._rpc.close()
+
+
+class _Gazebo(Pusher):
+    """The external-wrench plugin has one smooth shape, a bell. It stands for the whole push."""
+
+    simulated = True
+
+    def __init__(self, port: str) -> None:
+        self._rpc = Caller(port)
+
+    def apply(self, push: Push) -> None:
+        if push.torques:
+            raise InputError("Gazebo can push on a link, but not on a joint")
+        self._rpc.call(["smoothing", "on"])
+        if "not found" in (answer := self._rpc.call([push.frame, *push.force, 0, 0, 0, push.end - push.at])[0]):
+            raise InputError(f"Gazebo refused the push: {answer}")
+
+    def force(self, push: Push, t: float) -> Any:
+        u = np.clip((t - push.at) / (push.end - push.at), 0, 1)
+        return 16 * (u * (1 - u)) ** 2 * np.array(push.force)
+
+    def close(self) -> None:
+        self._rpc.call(["single"])  # setting the mode clears every wrench
+        self._rpc.close()
+
+
+def is_simulated(robot: str) -> bool:
+    """Only a simulator's own port makes it so. A name proves nothing."""
+    return exists(console_port(robot)) or exists(wrench_port(robot))
+
+
+def find_pusher(robot: str) -> Pusher:
+    if exists(console_port(robot)):
+        return _BuiltIn(console_port(robot))
+    return _Gazebo(wrench_port(robot)) if exists(wrench_port(robot)) else Pusher()
+
+
+def play(scenario: Scenario, client: Client) -> Generator[Fields, None, None]:
+    """The module's telemetry through the scenario. However that ends, the joints are then in position mode."""
+    config = scenario.config
+    if client.joints != list(config.joints):
+        raise InputError(f"the module controls {', '.join(client.joints)}; the scenario, {', '.join(config.joints)}")
+    if (status := client.status())["state"] != "idle":
+        raise InputError(f"the module's state is {status['state']}; a scenario starts from idle")
+    with ExitStack() as cleanup:
+        pusher = cleanup.enter_context(closing(find_pusher(status["robot"])))
+        cleanup.callback(_restore, client, _settings(client))
+        _configure(scenario, client)
+        _approach(scenario, client, status["robot"])
+        client.read()
+        cleanup.callback(client.stop)
+        client.start()
+        yield from _follow(scenario, client, pusher)
+
+
+def _follow(scenario: Scenario, client: Client, pusher: Pusher) -> Iterator[Fields]:
+    began, events, pushes = client.wait(0).time, list(scenario.events), sorted(scenario.pushes, key=lambda p: p.at)
+    while True:
+        fields = client.read(timeout=30, every=True).fields
+        t = fields["time"] = fields["time"] - began
+        while events and events[0].at <= t and fields["state"] != "fault":
+            words = events.pop(0).words
+            if words[:1] == ["sim"]:
+                pusher.command(words[1:])
+            else:
+                client.call(*words)
+        while pushes and pushes[0].at <= t:
+            pusher.apply(pushes.pop(0))
+        if pusher.simulated:
+            fields["wrench"] = [*sum((pusher.force(push, t) for push in scenario.pushes), np.zeros(3)), 0.0, 0.0, 0.0]
+        yield fields
+        if t >= scenario.duration or scenario.is_over(fields) or fields["state"] == "fault":
+            return
+
+
+def _settings(client: Client) -> list[list[Any]]:
+    limits = [["set", "limits", *entry[:3]] for entry in client.call("get", "limits")]
+    return [["set", key, *client.call("get", key)] for key in ("law", "guard", "kp", "kd")] + limits
+
+
+def _restore(client: Client, settings: list[list[Any]]) -> None:
+    """Nobody should find the guard off because a scenario once ran."""
+    for command in settings:
+        with suppress(JlError):
+            client.call(*command)
+
+
+def _configure(scenario: Scenario, client: Client) -> None:
+    config = scenario.config
+    client.set_law(config.law)
+    client.set_guard(config.guard)
+    for key in ("kp", "kd"):
+        stated = zip((getattr(joint, key) for joint in config.joints.values()), client.call("get", key), strict=True)
+        client.call("set", key, *(now if gain is None else gain for gain, now in stated))
+    for name, joint in config.joints.items():
+        if joint.limits:  # a scenario may narrow the module's limits, and never widen them
+            low, high = client.call("get", "limits", name)[:2]
+            client.call("set", "limits", name, max(low, joint.limits[0]), min(high, joint.limits[1]))
+
+
+def _approach(scenario: Scenario, client: Client, robot: str) -> None:
+    config, pose = scenario.config, start_pose(scenario.config)
+    goal = np.array([pose[name] for name in config.joints]) / config.units
+    degree = np.where(np.array(config.units) == 1, 0.002, 1.0)
+    status = client.status()
+    if set(status["modes"]) != {modes.word(modes.POSITION)}:
+        raise RobotError(f"the joints must be in position mode, and are in: {', '.join(status['modes'])}")
+    for part in config.parts:
+        with closing(Board(f"/{robot}/{part}", unique_name("approach"))) as board:
+            for index, (name, joint) in enumerate(config.joints.items()):
+                if joint.part == part:
+                    board.move(board.names.index(name), goal[index], _APPROACH_SPEED * degree[index])
+    deadline = status["time"] + 2 * np.max(abs(goal - status["q"]) / degree) / _APPROACH_SPEED + 3
+    while (abs(goal - (now := client.wait(0.1)).fields["q"]) > _NEAR * degree).any():
+        if now.time > deadline:
+            raise RobotError(f"the robot did not reach the start pose {goal.round(1).tolist()}")
+    client.wait(0.5)

@@ -1,0 +1,1 @@
+"""The YARP module: supervisor, commands, ports, telemetry and recording."""

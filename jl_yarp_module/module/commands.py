@@ -1,0 +1,186 @@
+"""The RPC commands that act on the supervisor: from words to checked SI values, and back.
+
+They run on the control thread, between ticks. A refusal raises before anything has changed.
+"""
+
+from collections.abc import Callable
+from concurrent.futures import Future
+from typing import Any
+
+import numpy as np
+
+from ..config import looks_like_radians
+from ..control.arrays import Array
+from ..control.gains import bare_loop_growth, impedance
+from ..control.joints import limits_by_source
+from ..errors import InputError, unknown
+from ..words import Words, choice, expect, flatten, numbers, split
+from ..yaml_file import any_case
+from .preconditions import too_close_for_bare_law
+from .steering import Steering
+from .supervisor import Phase, Supervisor
+
+Answer = list[Any] | Future[None]
+
+_STOPPING_TIME = 0.15  # s: a new limit must leave a moving joint this much room
+
+
+class Commands:
+    """`table` maps each command to its arguments, its help and its handler."""
+
+    def __init__(self, supervisor: Supervisor) -> None:
+        self._supervisor = supervisor
+        sine = "AMPLITUDE... HERTZ... [PHASE... [CENTRE...]]"
+        self.table: dict[str, tuple[str, str, Callable[[Words], Answer]]] = {
+            "start": ("", "enter torque mode, holding the present pose", lambda _: supervisor.start()),
+            "stop": ("", "return to position mode", lambda _: supervisor.stop()),
+            "reset": ("", "leave fault for idle", lambda _: self._reset(hardware=False)),
+            "reset hardware": ("", "also clear the boards' hardware faults", lambda _: self._reset(hardware=True)),
+            "set ref": ("Q...", "move there smoothly", self._move),
+            "step": ("Q...", "jump the reference", self._jump),
+            "set sine": (sine, "fade into a sinusoid", lambda words: self._sine(words, fade_in=True)),
+            "step sine": (sine, "jump onto a sinusoid", lambda words: self._sine(words, fade_in=False)),
+            "set input": ("reference|torque", "follow the reference, or filter torque:i", self._set_input),
+            "set law": ("NAME", "switch the law", self._set_law),
+            "set guard": ("on|off", "switch the guard", self._set_guard),
+            "set kp": ("K...", "proportional gains", lambda words: self._set_gains(kp=self._vector(words))),
+            "set kd": ("K...", "derivative gains", lambda words: self._set_gains(kd=self._vector(words))),
+            "set limits": ("JOINT LOW HIGH", "within the board's and the model's", self._set_limits),
+            "get limits": ("[JOINT]", "LOW HIGH, or all joints' with who set them", self._get_limits),
+            "get ref": ("", "where the reference is heading", lambda _: self._get_ref()),
+            "get input": ("", "", lambda _: [supervisor.steering.input]),
+            "get law": ("", "", lambda _: [supervisor.controller.law]),
+            "get guard": ("", "", lambda _: ["on" if supervisor.controller.guarded else "off"]),
+            "get kp": ("", "", lambda _: supervisor.controller.kp.tolist()),
+            "get kd": ("", "", lambda _: supervisor.controller.kd.tolist()),
+            "get joints": ("", "their names, in the order of every vector", lambda _: list(supervisor.config.joints)),
+            "get units": ("", "deg or m, for each joint", lambda _: ["m" if u == 1 else "deg" for u in supervisor.config.units]),
+        }
+
+    def run(self, words: Words) -> Answer:
+        name, arguments = split(words, self.table)
+        usage, _, handler = self.table[name]
+        if not usage:
+            expect(arguments, 0, f"'{name}' alone")
+        return handler(arguments)
+
+    def stream_reference(self, words: Words) -> None:
+        self._active().stream(self._positions(flatten(words)))
+
+    def stream_torque(self, words: Words) -> None:
+        self._active().wish(self._vector(flatten(words)))
+
+    def _reset(self, hardware: bool) -> Answer:
+        self._supervisor.reset(hardware)
+        return []
+
+    def _move(self, words: Words) -> Answer:
+        target = self._positions(words)
+        return [["seconds", round(self._active().move(target), 2)]]
+
+    def _jump(self, words: Words) -> Answer:
+        target = self._positions(words)
+        self._active().jump(target)
+        return []
+
+    def _sine(self, words: Words, fade_in: bool) -> Answer:
+        joints = self._supervisor.controller.joints
+        n = len(joints.names)
+        if len(words) not in (2 * n, 3 * n, 4 * n):
+            raise InputError(f"expected {n} amplitudes and {n} frequencies, then optionally {n} phases and {n} centres; got {len(words)} numbers")
+        amplitude, frequency, *rest = (self._vector(words[at : at + n]) for at in range(0, len(words), n))
+        phase = np.radians(rest[0]) if rest else np.zeros(n)
+        centre = rest[1] * joints.unit if len(rest) == 2 else (joints.low + joints.high) / 2
+        self._active().sine(amplitude * joints.unit, frequency, phase, centre, fade_in)
+        return []
+
+    def _set_input(self, words: Words) -> Answer:
+        source = choice(words, "input", ("reference", "torque"))
+        self._active().select(source)
+        return []
+
+    def _set_law(self, words: Words) -> Answer:
+        expect(words, 1, "the name of a law")
+        self._supervisor.controller.set_law(any_case(words[0]))
+        return self._describe_feedback()
+
+    def _set_guard(self, words: Words) -> Answer:
+        on, supervisor = choice(words, "setting", ("on", "off")) == "on", self._supervisor
+        controller, state = supervisor.controller, supervisor.last_state
+        if not on and supervisor.phase is Phase.ACTIVE and state:
+            if supervisor.steering.input == "torque":
+                raise InputError("torque:i is only taken through the guard; send 'set input reference' first")
+            if reason := too_close_for_bare_law(controller, state.q):
+                raise InputError(reason)
+        controller.set_guard(on)
+        return self._describe_feedback()
+
+    def _set_gains(self, **gains: Array) -> Answer:
+        self._supervisor.controller.set_gains(**gains)
+        return self._describe_feedback()
+
+    def _describe_feedback(self) -> Answer:
+        """The same gain is a different stiffness under each law, so say what it is now."""
+        controller, steering = self._supervisor.controller, self._supervisor.steering
+        space, inset = controller.space_at_limits, controller.joints.standoff(controller.config.standoff)
+        q = steering.target.clip(space.low + inset, space.high - inset)
+        stiffness, damping = impedance(controller.law, controller.model, space, controller.kp, controller.kd, q)
+        answer: list[Any] = [["stiffness", *stiffness.round(1).tolist()]]
+        if not controller.guarded and bare_loop_growth(controller.model.M, stiffness, damping, controller.config.period) > 1.001:
+            answer.append(["warning", "without the guard, only friction keeps these gains stable at this period"])
+        return answer
+
+    def _set_limits(self, words: Words) -> Answer:
+        expect(words, 3, "a joint, its low limit and its high limit")
+        supervisor, i = self._supervisor, self._index(words[0])
+        name, unit, (low, high) = words[0], supervisor.config.units[i], numbers(words[1:])
+        if low >= high:
+            raise InputError(f"{name}: low ({low:g}) must be below high ({high:g})")
+        if unit != 1 and looks_like_radians(low, high):
+            raise InputError(f"{name}: [{low:g}, {high:g}] looks like radians; limits are in degrees")
+        for source, (least, most) in limits_by_source(supervisor.config, name, supervisor.robot.info.limits).items():
+            if source != "configuration" and (low * unit < least - 1e-9 or high * unit > most + 1e-9):
+                raise InputError(f"{name}: [{low:g}, {high:g}] is outside the {source}'s [{least / unit:g}, {most / unit:g}]")
+        if supervisor.phase is not Phase.IDLE and (state := supervisor.last_state):
+            q, ahead = state.q[i] / unit, (state.q[i] + _STOPPING_TIME * state.dq[i]) / unit
+            if not (low < q < high and low < ahead < high):
+                raise InputError(f"{name} is at {q:.2f} heading for {ahead:.2f}; move it inside [{low:g}, {high:g}] first")
+        supervisor.controller.set_limits(name, low * unit, high * unit)
+        supervisor.steering.obey_limits()
+        return []
+
+    def _get_limits(self, words: Words) -> Answer:
+        joints = self._supervisor.controller.joints
+        limits = (np.array([joints.low, joints.high]) / joints.unit).T.round(9).tolist()
+        if not words:
+            return [[name, *pair, *who] for name, pair, who in zip(joints.names, limits, joints.sources, strict=True)]
+        expect(words, 1, "one joint")
+        i = self._index(words[0])
+        return [*limits[i], *joints.sources[i]]
+
+    def _get_ref(self) -> Answer:
+        supervisor = self._supervisor
+        state, active = supervisor.last_state, supervisor.phase is Phase.ACTIVE
+        target = supervisor.steering.target if active or state is None else state.q
+        return (target / supervisor.controller.joints.unit).round(9).tolist()
+
+    def _active(self) -> Steering:
+        if self._supervisor.phase is not Phase.ACTIVE:
+            raise InputError(f"the state is {self._supervisor.state}; send 'start' first")
+        return self._supervisor.steering
+
+    def _index(self, name: Any) -> int:
+        names = self._supervisor.controller.joints.names
+        if name not in names:
+            raise InputError(unknown("joint", name, names))
+        return names.index(name)
+
+    def _positions(self, words: Words) -> Array:
+        return self._vector(words) * self._supervisor.controller.joints.unit
+
+    def _vector(self, words: Words) -> Array:
+        names = self._supervisor.controller.joints.names
+        expect(words, len(names), f"{len(names)} numbers, one for each of {', '.join(names)}")
+        return np.array(numbers(words))
+
+

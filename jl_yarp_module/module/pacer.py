@@ -1,0 +1,86 @@
+"""When to tick: at a fixed rate, and just after the boards' broadcast whenever that allows."""
+
+import math
+import time
+from collections.abc import Callable, Sequence
+
+from ..robot.clock import Clock
+
+Stamps = Sequence[float | None]
+
+_ATTENTION = 0.02  # s of real time: `wait` returns at least this often
+_SHORT_NAP, _LONG_NAP = 2e-5, 1e-3
+_STRAGGLER = 0.05  # s of real time that a simulator's state may trail its clock
+
+
+class Pacer:
+    """Tick n belongs to the point n·period of a fixed grid, so the rate cannot drift.
+
+    It is due a period after the last tick, but never more than half a period off the grid. It fires on the
+    broadcast nearest to that time, as soon as every board has sent it. If none is near, it fires when due.
+    So it follows a board's phase and jitter, and slips by one broadcast when the two rates have come apart.
+    """
+
+    def __init__(self, period: float, clock: Clock, stamps: Callable[[], Stamps], state_period: float | None) -> None:
+        self._period, self._clock, self._read_stamps = period, clock, stamps
+        self._state_period = state_period or period
+        self._seen = self._used = stamps()
+        self.overruns, self.interval, self.age = 0, period, 0.0
+        self.late = False
+        self._restart(clock.now())
+
+    def wait(self) -> bool:
+        """True when it is time to tick. False after a while without one, as in a pause."""
+        began = time.monotonic()
+        while True:
+            now, wall = self._clock.now(), time.monotonic()
+            if now < self._last:
+                self._restart(now)
+            nap = self._time_to_tick(now, wall)
+            if nap <= 0:
+                self._begin_tick(now)
+                return True
+            if wall - began > _ATTENTION:
+                return False
+            if self._clock.simulated:  # it may run at any speed, or not at all
+                nap = _LONG_NAP if self._clock.paused else 5 * _SHORT_NAP
+            self._clock.sleep(min(nap, _LONG_NAP))
+
+    def _time_to_tick(self, now: float, wall: float) -> float:
+        """How long it is safe to sleep; nothing if the tick should fire."""
+        stamps = self._read_stamps()
+        if stamps != self._seen:
+            # A simulator's state may arrive before the clock that it belongs to.
+            newest = max(stamp or 0.0 for stamp in stamps)
+            self._seen, self._arrival = stamps, newest if self._clock.simulated and abs(newest - now) < 1 else now
+        if now < self._opens:
+            return self._opens - now
+        if self._arrival >= self._opens and all(new != old for new, old in zip(stamps, self._used, strict=True)):
+            return 0
+        expected = self._arrival + self._state_period * max(math.ceil((self._opens - self._arrival) / self._state_period), 0)
+        closes = self._due + self._period / 2
+        if expected > closes:
+            return self._due - now - 1e-9
+        if now < self._due - 1e-9:
+            self._due_since = wall
+        if now >= closes or (self._clock.simulated and wall - self._due_since > _STRAGGLER):
+            return 0
+        return min(max(abs(expected - now) / 4, _SHORT_NAP), closes - now)
+
+    def _begin_tick(self, now: float) -> None:
+        self.late = now - self._due >= self._period * (1 - 1e-6)
+        if self.late:  # missed ticks are dropped: a burst of them would help nobody
+            self._grid += self._period * round((now - self._grid) / self._period)
+        self.overruns += self.late
+        self.interval, self.age, self._used = now - self._last, max(now - self._arrival, 0.0), self._seen
+        self._plan(now)
+
+    def _restart(self, now: float) -> None:
+        self._grid = self._arrival = now
+        self._plan(now)
+
+    def _plan(self, now: float) -> None:
+        half = self._period / 2
+        self._last, self._grid, self._due_since = now, self._grid + self._period, time.monotonic()
+        self._due = min(max(now + self._period, self._grid - half), self._grid + half)
+        self._opens = max(self._due - min(self._state_period / 2, half), now + half / 2)

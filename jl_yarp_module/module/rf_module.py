@@ -1,0 +1,218 @@
+"""The `yarp.RFModule`. Importing this file loads YARP."""
+
+import logging
+import signal
+import time
+from collections import deque
+from concurrent.futures import wait
+from typing import Any
+
+from ..config import Config
+from ..errors import JlError, RobotError
+from ..robot import bottles, modes, versions
+from ..robot.clock import open_clock
+from ..robot.interface import Fault
+from ..robot.name_server import NameServerWatch
+from ..robot.ports import exists, in_background, opened, require_name_server
+from ..robot.yarp_robot import YarpRobot
+from ..runtime.locate import load_yarp
+from ..words import Words, expect, split
+from .bulletin import Bulletin
+from .commands import Commands
+from .pacer import Pacer
+from .process import collect_garbage, prepare_control_thread
+from .recorder import Recorder
+from .service import Mailbox, Publisher, Streams
+from .supervisor import Phase, Supervisor, internal_error
+from .telemetry import Timing, TimingLog
+
+yarp = load_yarp()
+log = logging.getLogger(__name__)
+
+_MOST_OVERRUNS = 5  # in 20 ticks
+_GOODBYE = 3.0  # s of real time for the boards to confirm position mode; yarpmanager waits 15
+
+
+class JlModule(yarp.RFModule):  # type: ignore[name-defined]
+    """`run` does everything. The pacer sets the rate, because RFModule's own period drifts."""
+
+    def __init__(self, config: Config) -> None:
+        super().__init__()
+        self._config, self._quitting = config, False
+        self._ready = self._closed = False
+        self._callback_error: Exception | None = None
+        # RFModule's own handlers would run Python inside a signal.
+        for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+            signal.signal(number, self._quit)
+        self._own = {
+            "status": ("", "state, fault, pose and timing", self._status),
+            "record start": ("[NAME]", "record to the recordings folder", self._record),
+            "record stop": ("", "", lambda _: [str(self._recorder.stop())]),
+            "help": ("", "this list", self._help),
+            "quit": ("", "return to position mode and exit", self._quit),
+        }
+
+    def run(self) -> None:
+        try:
+            self.configure(None)
+            self.runModule()
+        finally:  # RFModule skips `close` after an exception
+            self.close()
+
+    def configure(self, _: Any) -> bool:
+        config = self._config
+        require_name_server()
+        if exists(f"{config.name}/rpc"):
+            raise RobotError(f"a module named {config.name} is already running; stop it, or pass another --name")
+        self._clock = open_clock(f"{config.name}/clock:i")
+        self._robot = YarpRobot(config, self._clock)
+        self._supervisor = Supervisor(config, self._robot)
+        self._commands, self._mailbox, self._timing = Commands(self._supervisor), Mailbox(), TimingLog()
+        self._recorder, self._streams = Recorder(config), Streams(config.name)
+        self._publisher = Publisher(config.name, config.units, self._timing)
+        self._bulletin, self._late = Bulletin(), deque[bool](maxlen=20)
+        if config.record:
+            log.info("recording to %s", self._recorder.start())
+        self._rpc = yarp.Port()
+        self._ports = [self._rpc, self._publisher.port, *self._streams.ports]
+        self._robot.name_server = NameServerWatch(self._ports)
+        prepare_control_thread(config)
+        self._pacer = Pacer(config.period, self._clock, self._robot.stamps, self._robot.info.state_period)
+        self._ready = True
+        self.attach(self._rpc)
+        opened(self._rpc, f"{config.name}/rpc")
+        log.info("idle, on YARP %s. Commands: yarp rpc %s/rpc", versions.version(), config.name)
+        return True
+
+    def getPeriod(self) -> float:
+        return 0.0
+
+    def updateModule(self) -> bool:
+        self._cycle()
+        return not self._quitting
+
+    def respond(self, command: Any, reply: Any) -> bool:
+        """Runs on a port's thread. An exception that left here would abort the process."""
+        try:
+            words = bottles.to_list(command)
+            name, arguments = split(words, [*self._commands.table, *self._own])
+            if name not in self._own:
+                answer = self._mailbox.ask(words)
+            else:
+                usage, _, handler = self._own[name]
+                expect(arguments, min(len(arguments), bool(usage)), f"'{name} {usage}'")
+                answer = handler(arguments)
+            bottles.fill(reply, [bottles.OK, *answer])
+        except JlError as error:
+            bottles.fill(reply, [bottles.FAIL, str(error)])
+        except Exception as error:
+            self._callback_error = error
+            bottles.fill(reply, [bottles.FAIL, f"internal error: {error!r}"])
+        return True
+
+    def close(self) -> bool:
+        """Position mode first. Everything after it may hang on a dead network, so each wait is bounded."""
+        if self._closed or not hasattr(self, "_robot"):
+            return True
+        self._closed = True
+        try:
+            if self._ready:
+                stopped, deadline = self._supervisor.stop(), time.monotonic() + _GOODBYE
+                while not stopped.done() and time.monotonic() < deadline:
+                    self._cycle(serve=False)
+                if not stopped.done() or stopped.exception():
+                    log.error("position mode is not confirmed; the watchdog tries once more. Check the robot")
+        finally:
+            self._robot.end_watchdog()
+        if self._ready:
+            self._recorder.close()
+            closers = [port.close for port in self._ports] + [self._robot.close, self._clock.close]
+            wait([in_background(close) for close in closers], timeout=2)
+        return True
+
+    def _cycle(self, serve: bool = True) -> None:
+        supervisor = self._supervisor
+        try:
+            if self._pacer.wait():
+                self._tick()
+            elif self._clock.paused:
+                supervisor.paused()
+            self._robot.attend()
+            if serve:
+                self._mailbox.serve(self._commands)
+            if error := self._callback_error or self._publisher.outbox.error:
+                self._callback_error = self._publisher.outbox.error = None
+                raise error
+        except Exception as unexpected:
+            supervisor.trip(internal_error(unexpected))
+            time.sleep(0.001)
+        self._tell_news()
+        collect_garbage(idle=supervisor.phase is Phase.IDLE)
+
+    def _tick(self) -> None:
+        woke, pacer, whole_body = time.perf_counter(), self._pacer, self._robot.whole_body
+        self._streams.read(self._commands)
+        sample = self._supervisor.tick()
+        timing = Timing(pacer.interval, time.perf_counter() - woke, pacer.age, pacer.overruns)
+        self._late.append(pacer.late and self._supervisor.phase is Phase.ACTIVE)
+        if self._late[-1] and sum(self._late) >= _MOST_OVERRUNS:
+            self._supervisor.trip(Fault("overruns", f"{_MOST_OVERRUNS} of the last 20 ticks came a whole period late"))
+        whole_body.poll()
+        self._timing.recent.append(timing)
+        if sample:
+            sample = sample._replace(whole_body=whole_body.latest, timing=timing)
+            self._publisher.outbox.put(sample)
+            self._recorder.offer(sample)
+
+    def _tell_news(self) -> None:
+        """Through other threads, and never while joints are on their way out of torque mode."""
+        supervisor = self._supervisor
+        while supervisor.news:
+            self._recorder.save_fault(supervisor.news.popleft())
+        if supervisor.phase in (Phase.IDLE, Phase.ACTIVE):
+            note, silence, streams = self._bulletin.note, self._robot.whole_body.silence(), self._streams
+            note("state", f"the state is {supervisor.state}")
+            note("estimator", silence and f"wholeBodyDynamics is absent: {silence}", logging.WARNING)
+            note("streams", f"refused {streams.last_refusal}" if streams.refused else None, logging.WARNING)
+
+    def _status(self, _: Words) -> list[Any]:
+        supervisor, robot = self._supervisor, self._robot
+        controller, state, fault, output = supervisor.controller, supervisor.last_state, supervisor.fault, supervisor.output
+        problem, unit = supervisor.monitor.problem or robot.trouble(), controller.joints.unit
+        ignored = self._config.whole_body_dynamics == "ignored"
+        fields = {
+            "state": supervisor.state,
+            "law": controller.law,
+            "guard": "on" if controller.guarded else "off",
+            "fault": fault.name if fault else "none",
+            "cause": fault.detail if fault else "none",
+            "phase": supervisor.phase.value,
+            "input": supervisor.steering.input,
+            "robot": self._config.robot,
+            "health": "paused" if self._clock.paused else problem.detail if problem else "ready",
+            "joints": controller.joints.names,
+            "modes": [modes.word(mode) for mode in state.modes] if state else [],
+            "time": state.stamps[0] if state else 0.0,
+            "q": (state.q / unit).round(3).tolist() if state else [],
+            "margin": (controller.space_at_limits.margin(state.q) / unit).round(3).tolist() if state else [],
+            "verdict": output.verdict.name.lower() if output else "free",
+            "whole_body_dynamics": "ignored" if ignored else "absent" if robot.whole_body.silence() else "present",
+            "refused": self._streams.refused,
+            "refusal": self._streams.last_refusal,
+            "recording": self._recorder.status,
+            "fault_recording": self._recorder.fault_file,
+            **self._timing.summary(),
+            "overruns": self._pacer.overruns,
+        }
+        return bottles.pairs(fields)
+
+    def _record(self, words: Words) -> list[Any]:
+        return [str(self._recorder.start(str(words[0]) if words else None))]
+
+    def _help(self, _: Words) -> list[Any]:
+        entries = (self._commands.table | self._own).items()
+        return [[f"{name} {usage}".strip(), text] if text else [name] for name, (usage, text, _) in entries]
+
+    def _quit(self, *_: object) -> list[Any]:
+        self._quitting = True
+        return []

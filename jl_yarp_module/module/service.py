@@ -1,0 +1,85 @@
+"""The module's ports, other than the robot's: RPC, the two input streams, and telemetry."""
+
+import queue
+import time
+from concurrent.futures import Future
+from concurrent.futures import TimeoutError as FutureTimeout
+from typing import Any
+
+import numpy as np
+
+from ..errors import InputError, JlError, RobotError
+from ..robot import bottles
+from ..robot.ports import opened, publish
+from ..runtime.locate import load_yarp
+from ..words import Words
+from .commands import Answer, Commands
+from .outbox import Outbox
+from .telemetry import Sample, TimingLog
+
+_ANSWER_TIMEOUT = 12.0
+
+
+class Mailbox:
+    """Carries commands from port threads to the control thread, and their answers back."""
+
+    def __init__(self) -> None:
+        self._letters: queue.SimpleQueue[tuple[Words, Future[Answer]]] = queue.SimpleQueue()
+
+    def ask(self, words: Words) -> list[Any]:
+        letter: Future[Answer] = Future()
+        self._letters.put((words, letter))
+        try:
+            answer = letter.result(_ANSWER_TIMEOUT)
+            return answer.result(_ANSWER_TIMEOUT) or [] if isinstance(answer, Future) else answer
+        except FutureTimeout:
+            letter.cancel()  # or it would take effect long after it was given up on
+            raise RobotError("the control loop does not answer") from None
+
+    def serve(self, commands: Commands) -> None:
+        """One command between two ticks, so that a flood of them cannot delay a tick."""
+        if self._letters.empty():
+            return
+        words, letter = self._letters.get()
+        if letter.set_running_or_notify_cancel():
+            try:
+                letter.set_result(commands.run(words))
+            except Exception as error:
+                letter.set_exception(error)
+                if not isinstance(error, JlError):
+                    raise
+
+
+class Streams:
+    """`ref:i` and `torque:i`. Only the newest message of each counts. A refused one is noted for `status`."""
+
+    def __init__(self, name: str) -> None:
+        self.ports = [opened(load_yarp().BufferedPortBottle(), f"{name}/{port}") for port in ("ref:i", "torque:i")]
+        self.refused, self.last_refusal = 0, "none"
+
+    def read(self, commands: Commands) -> None:
+        for port, take in zip(self.ports, (commands.stream_reference, commands.stream_torque), strict=True):
+            if (message := port.read(False)) is not None:
+                try:
+                    take(bottles.to_list(message))
+                except InputError as error:
+                    self.refused, self.last_refusal = self.refused + 1, f"{port.getName()}: {error}"
+
+
+class Publisher:
+    """`state:o`, written from a thread of its own. A reader that falls behind misses messages."""
+
+    def __init__(self, name: str, units: list[float], timing: TimingLog) -> None:
+        self._unit, self._timing = np.array(units), timing
+        self.port = opened(load_yarp().BufferedPortBottle(), f"{name}/state:o")
+        self.outbox = Outbox(self._publish, capacity=20)
+        self._count, self._summary, self._summarised = 0, timing.summary(), 0.0
+
+    def _publish(self, sample: Sample) -> None:
+        self._count += 1
+        if not self.port.getOutputCount():
+            return
+        if (now := time.monotonic()) - self._summarised > 1:
+            self._summary, self._summarised = self._timing.summary(), now
+        fields = sample.fields(self._unit) | self._summary
+        publish(self.port, bottles.pairs(fields), self._count, fields["time"], patience=0.005)

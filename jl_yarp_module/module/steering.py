@@ -1,0 +1,124 @@
+"""What the joints are asked to do while active: follow a reference, or someone else's torque."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from ..config import Config
+from ..control.arrays import Array
+from ..control.controller import Controller, Output
+from ..control.references import Fade, Hold, Motion, Move, Sinusoid
+from ..errors import InputError
+
+_SLOWEST_STREAM = 0.5  # s between positions that still count as one motion
+
+
+class Steering:
+    """Owns the controller's reference. Arguments are SI; each request is checked before anything changes."""
+
+    def __init__(self, config: Config, controller: Controller) -> None:
+        self.controller, self._timeout = controller, config.stream_timeout
+        self._speed = np.minimum(config.move_speed * controller.joints.degree, controller.joints.max_speed)
+        self.input = "reference"
+        self._t = 0.0
+        self._restart(controller.space.q0)
+
+    def begin(self, t: float, q: Array, dq: Array, torque: Array) -> None:
+        """Hold q, taking over from `torque`."""
+        self.controller.reset(t, q, dq, torque)
+        self._t = t
+        self._restart(q)
+
+    def step(self, t: float, q: Array, dq: Array) -> Output:
+        self._t = t
+        if self._wish is not None:
+            if t - self._wished_at <= self._timeout:
+                self._follow(Hold(q), q, q)  # so that the law is ready to hold right here
+                return self.controller.filter(t, q, dq, self._wish)
+            self._drop_wish()
+        return self.controller.step(t, q, dq)
+
+    @property
+    def target(self) -> Array:
+        """Where the reference is heading, or the centre it swings about."""
+        return (self._extent[0] + self._extent[1]) / 2
+
+    def select(self, source: str) -> None:
+        if source == "torque" and not self.controller.guarded:
+            raise InputError("torque:i is only taken through the guard; send 'set guard on' first")
+        self.input = source
+        if source != "torque":
+            self._drop_wish()
+
+    def wish(self, torque: Array) -> None:
+        if self.input != "torque":
+            raise InputError("torque:i is not selected; send 'set input torque' first")
+        self._wish, self._wished_at = torque, self._t
+
+    def jump(self, q: Array) -> None:
+        self._check(q, q)
+        self._follow(Hold(q), q, q)
+
+    def move(self, q: Array, min_duration: float = 0.0) -> float:
+        """Returns about how long it will take."""
+        self._check(q, q)
+        return self._move(q, min_duration)
+
+    def stream(self, q: Array) -> None:
+        """As `move`, spread over the stream's own interval, so that coarse points join into one motion."""
+        interval = self._t - self._streamed_at
+        self.move(q, interval if interval <= _SLOWEST_STREAM else 0.0)
+        self._streamed_at = self._t
+
+    def sine(self, amplitude: Array, frequency: Array, phase: Array, centre: Array, fade_in: bool) -> None:
+        joints, amplitude_size = self.controller.joints, abs(amplitude)
+        self._check(centre - amplitude_size, centre + amplitude_size)
+        for i in np.flatnonzero((frequency < 0) | (frequency > 0.1 / self.controller.config.period)):
+            raise InputError(f"{joints.names[i]}: {frequency[i]:g} Hz is not between 0 and a tenth of the control rate")
+        peak = 2 * np.pi * frequency * amplitude_size
+        for i in np.flatnonzero(peak > joints.max_speed):
+            speed, most = peak[i] / joints.unit[i], joints.max_speed[i] / joints.unit[i]
+            raise InputError(f"{joints.names[i]}: the peak speed, {speed:.0f}, is above max_speed, {most:.0f}")
+        wave: Callable[[float], Motion] = Sinusoid(centre, amplitude, frequency, phase, self._t)
+        if fade_in:
+            way = abs(self._reference(self._t)[0] - centre) + amplitude_size
+            stopping = Move(self._t, self._reference(self._t), centre, self._speed, (joints.low, joints.high))
+            wave = Fade(stopping, wave, self._t, max(float(np.max(way / self._speed)), 1.0))
+        self._follow(wave, centre - amplitude_size, centre + amplitude_size)
+
+    def obey_limits(self) -> None:
+        """After the limits changed: if the reference would leave them, go to the nearest pose inside."""
+        joints = self.controller.joints
+        now = self._reference(self._t)[0]
+        if (np.minimum(self._extent[0], now) <= joints.low).any() or (np.maximum(self._extent[1], now) >= joints.high).any():
+            standoff = joints.standoff(self.controller.config.standoff)
+            self._move(self.target.clip(joints.low + standoff, joints.high - standoff))
+
+    def _restart(self, q: Array) -> None:
+        self.input, self._streamed_at, self._wished_at = "reference", -np.inf, -np.inf
+        self._wish: Array | None = None
+        self._follow(Hold(q), q, q)
+
+    def _drop_wish(self) -> None:
+        if self._wish is not None:
+            self._wish = None
+            self.controller.fade()
+
+    def _move(self, q: Array, min_duration: float = 0.0) -> float:
+        limits = self.controller.space.low, self.controller.space.high
+        move = Move(self._t, self._reference(self._t), q, self._speed, limits, min_duration)
+        self._follow(move, q, q)
+        return move.duration + 6 / Move.POLE
+
+    def _follow(self, reference: Callable[[float], Motion], lowest: Array, highest: Array) -> None:
+        self._reference, self._extent = reference, (lowest, highest)
+        self.controller.set_reference(reference)
+
+    def _check(self, lowest: Array, highest: Array) -> None:
+        if self.input != "reference":
+            raise InputError("the input is torque:i; send 'set input reference' first")
+        joints = self.controller.joints
+        for i in np.flatnonzero((lowest <= joints.low) | (highest >= joints.high)):
+            worst = lowest if lowest[i] <= joints.low[i] else highest
+            q, low, high = (value[i] / joints.unit[i] for value in (worst, joints.low, joints.high))
+            raise InputError(f"{joints.names[i]}: {q:g} is not strictly inside its limits [{low:g}, {high:g}]")

@@ -1,0 +1,85 @@
+"""What one tick leaves behind, and how it reads on `state:o`."""
+
+from collections import deque
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..control.arrays import Array
+from ..control.controller import Output
+from ..control.joint_space import JointSpace
+from ..robot.interface import Fault, State, WholeBody
+
+Fields = dict[str, Any]
+
+
+class Timing(NamedTuple):
+    """In seconds."""
+
+    period: float = np.nan  # since the last tick
+    tick: float = np.nan  # from waking to having written the torque
+    age: float = np.nan  # of the state, since it arrived
+    overruns: int = 0  # so far
+
+
+class Sample(NamedTuple):
+    """Made in the tick from what is already there. `fields` does the arithmetic, on another thread."""
+
+    robot: State
+    state: str
+    fault: Fault | None
+    law: str
+    guarded: bool
+    space: JointSpace
+    torque: Array | None  # None while nothing is sent
+    output: Output | None  # None unless active
+    whole_body: WholeBody | None = None
+    timing: Timing = Timing()
+
+    def fields(self, unit: Array) -> Fields:
+        """In the units of the ports. docs/rpc.md lists them."""
+        robot, output, zero = self.robot, self.output, np.zeros_like(unit)
+        whole_body = self.whole_body or WholeBody(zero + np.nan, np.zeros((0, 6)))
+        with np.errstate(invalid="ignore"):  # a bad encoder is worth publishing too
+            vectors = {
+                "q": robot.q / unit,
+                "dq": robot.dq / unit,
+                "ref": (output.reference if output else robot.q) / unit,
+                "low": self.space.low / unit,
+                "high": self.space.high / unit,
+                "margin": self.space.margin(robot.q) / unit,
+                "xi": self.space.point(robot.q, zero).xi,
+                "torque": zero if self.torque is None else self.torque,
+                "correction": output.correction if output else zero,
+                "disturbance": output.disturbance if output else zero,
+                "measured": robot.torque,
+                "wbd_torque": whole_body.torque,
+                "wrench": whole_body.wrenches.ravel(),
+            }
+        return {
+            "time": robot.stamps[0],
+            "state": self.state,
+            "fault": self.fault.name if self.fault else "none",
+            "law": self.law,
+            "guard": "on" if self.guarded else "off",
+            "verdict": output.verdict.name.lower() if output else "free",
+            **{key: vector.tolist() for key, vector in vectors.items()},
+            "period": self.timing.period * 1000,
+            "tick": self.timing.tick * 1000,
+            "age": self.timing.age * 1000,
+            "overruns": self.timing.overruns,
+        }
+
+
+class TimingLog:
+    """The last thousand ticks. The control thread appends; any thread may ask for the summary."""
+
+    def __init__(self) -> None:
+        self.recent: deque[Timing] = deque(maxlen=1000)
+
+    def summary(self) -> Fields:
+        """Median, 99th percentile and worst, in milliseconds."""
+        recent = list(self.recent) or [Timing()]
+        ranks = [len(recent) // 2, int(len(recent) * 0.99), -1]
+        columns = zip(("period_ms", "tick_ms", "age_ms"), zip(*recent, strict=True), strict=False)
+        return {key: (1000 * np.sort(column)[ranks]).round(3).tolist() for key, column in columns}

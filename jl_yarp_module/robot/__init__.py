@@ -1,0 +1,1 @@
+"""One small Robot interface, and its YARP side."""

@@ -1,0 +1,92 @@
+"""One control board, through YARP's own client. Degrees, as on the wire."""
+
+import threading
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from ..errors import RobotError
+from ..runtime.locate import load_yarp
+from . import modes, versions
+
+
+class Reading(NamedTuple):
+    """All axes of a board."""
+
+    stamp: float
+    positions: tuple[float, ...]
+    speeds: tuple[float, ...]
+    torques: tuple[float, ...]
+    modes: tuple[str, ...]
+
+
+class Board:
+    """`stamp`, `read` and `write` use the streams and return at once. The rest are RPC calls, which can hang."""
+
+    def __init__(self, remote: str, local: str, carrier: str = "udp") -> None:
+        yarp, self.remote = load_yarp(), remote
+        versions.require_board(remote)
+        options = yarp.Property()
+        # A plain write is dropped if the last one is still leaving. Age is judged by stamps, not by YARP.
+        settings = {"remote": remote, "local": local, "carrier": carrier.replace("-", "_"), "writeStrict": "on"}
+        for key, value in (settings | {"device": versions.client_device(), "timeout": 1e9}).items():
+            options.put(key, value)
+        self._driver = driver = yarp.PolyDriver()
+        if not driver.open(options):
+            raise RobotError(f"YARP could not open the control board {remote}; its reason is above")
+        self._encoders, self._torque = driver.viewIEncodersTimed(), driver.viewITorqueControl()
+        self._modes, self._limits, info = driver.viewIControlMode(), driver.viewIControlLimits(), driver.viewIAxisInfo()
+        count = self._encoders.getAxes()
+        self.names = [str(info.getAxisName(axis)) for axis in range(count)]
+        # The bindings write into these unchecked, so they must have their full size.
+        self._positions, self._stamps, self._speeds, self._torques = (yarp.DVector(count) for _ in range(4))
+        self._mode_codes = yarp.IVector(count)
+        self._known_modes: tuple[tuple[int, ...], tuple[str, ...]] = (), ()
+        self._writing = threading.Lock()
+
+    def stamp(self) -> float | None:
+        """The time of the latest state, or None before the first."""
+        return self._stamps[0] if self._encoders.getEncodersTimed(self._positions, self._stamps) else None
+
+    def positions(self) -> tuple[float, ...]:
+        """Empty before the first state."""
+        return () if self.stamp() is None else tuple(self._positions)
+
+    def read(self) -> Reading | None:
+        stamp = self.stamp()
+        if stamp is None or not self._encoders.getEncoderSpeeds(self._speeds):
+            return None
+        torques = tuple(self._torques) if self._torque.getTorques(self._torques) else (float("nan"),) * len(self.names)
+        return Reading(stamp, tuple(self._positions), tuple(self._speeds), torques, self.modes())
+
+    def modes(self) -> tuple[str, ...]:
+        codes = versions.read_modes(self._modes, self._mode_codes)
+        if codes != self._known_modes[0]:
+            self._known_modes = codes, tuple(map(modes.decode, codes))
+        return self._known_modes[1]
+
+    def write(self, axes: Sequence[int], torques: Sequence[float]) -> None:
+        """`axes` must be in ascending order."""
+        yarp = load_yarp()
+        with self._writing:
+            if len(axes) == len(self.names):
+                self._torque.setRefTorques(yarp.DVector(torques))
+            else:
+                self._torque.setRefTorques(len(axes), yarp.IVector(axes), yarp.DVector(torques))
+
+    def set_mode(self, axis: int, mode: str) -> None:
+        """Boards answer true and do nothing, or false and do it, so the answer is dropped."""
+        self._modes.setControlMode(axis, modes.encode(mode))
+
+    def limits(self, axis: int) -> tuple[float, float] | None:
+        """None where the board has none to give, which some say as (0, 0)."""
+        limits = versions.position_limits(self._limits, axis)
+        return None if limits == (0, 0) else limits
+
+    def move(self, axis: int, position: float, speed: float) -> None:
+        """A move in position mode."""
+        control = self._driver.viewIPositionControl()
+        versions.set_move_speed(control, axis, speed)
+        control.positionMove(axis, position)
+
+    def close(self) -> None:
+        self._driver.close()

@@ -1,0 +1,92 @@
+"""Which YARP to use: the user's if it can drive a robot, else the fallback."""
+
+import importlib
+import importlib.util
+import os
+import shutil
+import subprocess
+import sys
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from ..errors import SetupError
+from . import fallback
+
+CHOICE = "JL_YARP_RUNTIME"  # "installed" or "fallback" skips the search
+
+# In a process of its own, so that an unusable `yarp` is never loaded into this one.
+_PROBE = """
+import yarp
+devices = yarp.Drivers.factory().toString_c()
+assert '"remote_controlboard"' in devices or '"controlBoard_nwc_yarp"' in devices
+print("\\n" + yarp.YARP_VERSION_SHORT)
+"""
+
+
+@dataclass(frozen=True)
+class Runtime:
+    """`home` is the fallback's folder, or None for the YARP that the user installed."""
+
+    home: Path | None
+
+    @property
+    def name(self) -> str:
+        return "fallback" if self.home else "installed"
+
+    def program(self, name: str) -> str:
+        found = shutil.which(name, path=str(self.home / "bin") if self.home else None)
+        if found is None:
+            raise SetupError(f"YARP's program '{name}' is not on PATH; add YARP's bin folder to it")
+        return found
+
+
+@cache
+def installed_version() -> str | None:
+    """Of the user's YARP, if there is one that can drive a robot and it is not passed over."""
+    if _choice() == "fallback" or importlib.util.find_spec("yarp") is None:
+        return None
+    probe = subprocess.run([sys.executable, "-c", _PROBE], capture_output=True, text=True, check=False)
+    return None if probe.returncode else probe.stdout.split()[-1]
+
+
+def _choice() -> str:
+    if (choice := os.environ.get(CHOICE, "")) not in ("", "installed", "fallback"):
+        raise SetupError(f"{CHOICE} must be 'installed' or 'fallback', not '{choice}'")
+    return choice
+
+
+def find_runtime() -> Runtime:
+    if _choice() == "installed" or installed_version():
+        return Runtime(None)
+    if fallback.is_built():
+        return Runtime(fallback.home())
+    found = importlib.util.find_spec("yarp")
+    why = f"the 'yarp' at {found.origin} cannot make a remote_controlboard" if found else "Python finds no 'yarp'"
+    raise SetupError(f"no usable YARP: {why}. Install YARP's Python bindings, or run: jl-yarp setup-yarp")
+
+
+@cache
+def load_yarp() -> Any:
+    """The `yarp` module, with its network started on the system clock."""
+    if "yarp" in sys.modules:  # the program brought its own
+        yarp = sys.modules["yarp"]
+    else:
+        os.environ.setdefault("YARP_QUIET", "1")  # errors still show; a line for every port does not
+        home = find_runtime().home
+        folders = [str(home / "python")] if home else []
+        sys.path[:0] = folders
+        try:
+            yarp = importlib.import_module("yarp")
+        except ImportError as error:
+            raise SetupError(f"YARP's Python bindings do not load: {error}") from None
+        finally:
+            del sys.path[: len(folders)]
+    # Under YARP_CLOCK, YARP waits for a first tick and all its time-outs stall in a pause. robot/clock.py
+    # follows that port instead.
+    clock = os.environ.pop("YARP_CLOCK", None)
+    yarp.Network.init()
+    if clock is not None:
+        os.environ["YARP_CLOCK"] = clock
+    return yarp

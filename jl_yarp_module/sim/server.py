@@ -1,0 +1,157 @@
+"""The simulated robot on YARP: control boards, wholeBodyDynamics' ports, a clock, and a console."""
+
+import threading
+import time
+from collections.abc import Callable
+from concurrent.futures import wait
+from contextlib import suppress
+from functools import partial
+from typing import Any
+
+from .. import icub
+from ..config import Config
+from ..errors import JlError, RobotError
+from ..robot import bottles, modes
+from ..robot.ports import exists, in_background, opened, publish, require_name_server
+from ..runtime.locate import load_yarp
+from .board_protocol import BoardProtocol
+from .console import Console
+from .firmware import Firmware
+
+CLOCK = "/clock"
+_LOCKSTEP_PATIENCE = 1.0  # s of real time, after which a controller counts as gone until it speaks again
+_SETTLING = 0.02
+_SLOW_MODE = 0.25  # s: the longest that a real board takes to confirm a joint's mode
+_LIMB_TAGS = {"arm": 1, "leg": 2, "torso": 4}
+
+
+def console_port(robot: str) -> str:
+    return f"/{robot}/sim/rpc"
+
+
+class SimServer:
+    """Each period: broadcast, wait, then run the physics on the torques that came meanwhile.
+
+    In `lockstep` the wait also lasts until every board that is in torque mode has had its torque, so that a
+    busy machine slows the simulation down and changes nothing in it. `speed` is then only an upper bound.
+    """
+
+    def __init__(self, config: Config, lockstep: bool = False, speed: float = 1.0, meshes: bool = False) -> None:
+        self._yarp, self._lockstep, self._interval = load_yarp(), lockstep, config.period / speed
+        self.firmware = Firmware(config, meshes)
+        self._console, self.lock = Console(self.firmware), threading.Condition()
+        self._boards = {part: BoardProtocol(self.firmware, part) for part in self.firmware.boards}
+        self._awaited: set[str] = set()
+        self._ports: list[Any] = []
+        self._controlled, self.stopping = True, False
+        require_name_server()
+        for name in (CLOCK, *(f"/{config.robot}/{part}/stateExt:o" for part in self._boards)):
+            if exists(name):
+                raise RobotError(f"{name} is taken: a robot or a simulator is already running on this network")
+
+        self._clock, self._states, self._estimates = self._output(CLOCK), {}, {}
+        for part in self._boards:
+            prefix, estimator = f"/{config.robot}/{part}", f"/wholeBodyDynamics/{part}"
+            self._states[part] = self._output(f"{prefix}/stateExt:o")
+            self._estimates[part] = [self._output(f"{estimator}/{port}:o") for port in ("Torques", "cartesianEndEffectorWrench")]
+            commands = self._yarp.BufferedPortBottle()
+            commands.setStrict()
+            self._ports.append(opened(commands, f"{prefix}/command:i"))
+            in_background(partial(self._take_commands, part, commands))
+            self._serve(f"{prefix}/rpc:i", partial(self._answer_board, part))
+        self._serve(console_port(config.robot), self._answer_console)
+
+    def run(self) -> None:
+        """Until `stopping` is set."""
+        deadline, count = time.monotonic(), 0
+        while not self.stopping:
+            with self.lock:
+                self._awaited = set(self._boards)
+                messages = [] if self._console.paused else self._messages()
+            count += 1
+            for port, content, stamp in messages:
+                publish(port, content, count, stamp, patience=0.05 * self._lockstep)
+            deadline = max(deadline + self._interval, time.monotonic() + self._least_wait())
+            time.sleep(max(deadline - time.monotonic(), 0) if messages else 0.005)
+            with self.lock:
+                if messages and self._lockstep and self._controlled:
+                    self._controlled = self.lock.wait_for(self._all_commanded, _LOCKSTEP_PATIENCE)
+                if messages:
+                    self.firmware.step()
+
+    def close(self) -> None:
+        self.stopping = True
+        for port in self._ports:
+            port.interrupt()
+        wait([in_background(port.close) for port in self._ports], timeout=2)
+
+    def _least_wait(self) -> float:
+        if not self._lockstep:
+            return self._interval / 2  # catch up after a stall, but leave the controller time to answer
+        # After a mode change, torques from before it are still in flight, and would pass for this period's.
+        plant, changed_at = self.firmware.plant, self.firmware.changed_at.max()
+        return _SETTLING if changed_at and plant.t - changed_at < 2.5 * plant.period else 0.0
+
+    def _all_commanded(self) -> bool:
+        now = self.firmware.modes
+        return not any(now[axis] == modes.TORQUE for part in self._awaited for axis in self._boards[part].axes)
+
+    def _messages(self) -> list[tuple[Any, list[Any], float]]:
+        """Port, content and stamp of all that this period sends."""
+        firmware, t, messages = self.firmware, self.firmware.plant.t, []
+        for part, board in self._boards.items():
+            torques, wrench = self._estimates[part]
+            if not (firmware.mischief.estimator_silent or firmware.mischief.no_estimate):
+                if torques.getOutputCount():
+                    tag = _LIMB_TAGS.get(part.rpartition("_")[2], 0)
+                    messages.append((torques, [tag, *firmware.broadcast.torque[board.axes].tolist()], t))
+                if wrench.getOutputCount():
+                    messages.append((wrench, firmware.plant.wrench(icub.END_FRAMES.get(part, "")).tolist(), t))
+            if not firmware.mischief.silence and self._states[part].getOutputCount():
+                messages.append((self._states[part], board.state(), firmware.broadcast.stamp))
+        return [*messages, (self._clock, list(divmod(round(t * 1e9), 10**9)), t)]
+
+    def _take_commands(self, part: str, port: Any) -> None:
+        while (message := port.read(True)) is not None:
+            with suppress(JlError):
+                content = bottles.to_list(message)
+                with self.lock:
+                    self._boards[part].stream(content)
+                    self._awaited.discard(part)
+                    self._controlled = True
+                    self.lock.notify_all()
+
+    def _answer_board(self, part: str, request: list[Any]) -> list[Any]:
+        while self.firmware.mischief.hang and not self.stopping:
+            time.sleep(0.005)
+        with self.lock:
+            answer = self._boards[part].answer(request)
+            self.lock.notify_all()
+        if self.firmware.mischief.slow_modes and request[:2] == ["set", "icmd"]:
+            time.sleep(_SLOW_MODE)
+        return answer
+
+    def _answer_console(self, request: list[Any]) -> list[Any]:
+        with self.lock:
+            self.lock.notify_all()
+            return [bottles.OK, *self._console.run(request), ["at", self.firmware.plant.t]]
+
+    def _output(self, name: str) -> Any:
+        self._ports.append(opened(self._yarp.BufferedPortBottle(), name))
+        return self._ports[-1]
+
+    def _serve(self, name: str, answer: Callable[[list[Any]], list[Any]]) -> None:
+        port = opened(self._yarp.Port(), name)
+        self._ports.append(port)
+
+        def loop() -> None:
+            request, reply = self._yarp.Bottle(), self._yarp.Bottle()
+            while not self.stopping:
+                if port.read(request, True):
+                    try:
+                        words = answer(bottles.to_list(request))
+                    except JlError as error:
+                        words = [bottles.FAIL, str(error)]
+                    port.reply(bottles.fill(reply, words))
+
+        in_background(loop)

@@ -1,0 +1,26 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<application>
+  <name>jl-yarp-gz-sim</name>
+  <description>NOT RUN: written from the source and tutorials of gz-sim-yarp-plugins 0.5.3. Write the world first, with jl-yarp gazebo-world for the engine gz-sim, into the folder jl-gz-sim of your home.</description>
+  <version>1</version>
+  <var name="node">localhost</var>
+  <module>
+    <name>gz</name>
+    <parameters>sim -r $ENV{HOME}/jl-gz-sim/world.sdf</parameters>
+    <node>${node}</node>
+    <environment>GZ_SIM_RESOURCE_PATH=$ENV{HOME}/jl-gz-sim</environment>
+    <ensure>
+      <wait when="stop">3</wait>
+    </ensure>
+  </module>
+  <module>
+    <name>jl-yarp</name>
+    <parameters>run --from leg-gz-sim.yaml</parameters>
+    <node>${node}</node>
+    <environment>YARP_CLOCK=/clock</environment>
+    <dependencies>
+      <port timeout="60">/icubSim/right_leg/stateExt:o</port>
+      <port timeout="60">/clock</port>
+    </dependencies>
+  </module>
+</application>

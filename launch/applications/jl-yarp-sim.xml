@@ -1,0 +1,25 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<application>
+  <name>jl-yarp-sim</name>
+  <description>The paper's leg on the built-in simulator. The module begins idle: send start to /jl/rpc.</description>
+  <version>1</version>
+  <var name="node">localhost</var>
+  <module>
+    <name>jl-yarp</name>
+    <parameters>sim --from leg-sim.yaml --lockstep</parameters>
+    <node>${node}</node>
+    <!-- The module stops first, so that it can still return the joints to position mode. -->
+    <ensure>
+      <wait when="stop">3</wait>
+    </ensure>
+  </module>
+  <module>
+    <name>jl-yarp</name>
+    <parameters>run --from leg-sim.yaml</parameters>
+    <node>${node}</node>
+    <environment>YARP_CLOCK=/clock</environment>
+    <dependencies>
+      <port timeout="60">/icubSim/sim/rpc</port>
+    </dependencies>
+  </module>
+</application>
