@@ -40,15 +40,9 @@ def _find(file: str, context: str | None) -> Path:
             finder.setDefaultContext(CONTEXT)
             # It is not told --from, or it would parse the YAML as an .ini file.
             finder.configure(["jl-yarp", *(("--context", context) if context else ())])
-            if found := finder.findFileByName(file, _quiet()):
+            if found := finder.findFileByName(file):
                 return Path(found)
     return find_file(file)
-
-
-def _quiet() -> Any:
-    options = load_yarp().ResourceFinderOptions()
-    options.messageFilter = options.ShowNone
-    return options
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:

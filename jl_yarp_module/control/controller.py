@@ -80,7 +80,7 @@ class Controller:
         self._last = None if torque is None else self._capped(checked(self._n, torque=torque)[0])
         self.model.weld()
         self.model.update(state[0], state[1])
-        self._guard.reset(t, state[1], self.model.bias)
+        self._guard.reset(t, state[1], self.model.bias, self.model.bias if self._last is None else self._last)
         self.reference: Reference = Hold(state[0])
         self._t, self._q, self._started = t, state[0], True
         self._changed, self._fade_end = torque is not None, -math.inf

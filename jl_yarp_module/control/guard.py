@@ -33,8 +33,8 @@ class Guard:
         ones = np.ones_like(joints.low)
         self._lead, self._h_squared, self._identity = tuning.lead * ones, tuning.look_ahead**2 * ones, np.diag(ones)
 
-    def reset(self, t: float, dq: Array, bias: Array) -> None:
-        self.observer.reset(t, dq, bias)
+    def reset(self, t: float, dq: Array, bias: Array, holding: Array) -> None:
+        self.observer.reset(t, dq, bias, holding)
         self._friction.reset()
 
     def set_walls(self, low: Array, high: Array) -> None:

@@ -37,10 +37,11 @@ class Observer:
         self._correct, self._coast = _transition(tuning, True), _transition(tuning, False)
         self._memory = np.zeros((self._correct.shape[1], joints))
 
-    def reset(self, t: float, dq: Array, bias: Array) -> None:
-        """Assume that the joints have been held against `bias`, and that nothing pushes."""
+    def reset(self, t: float, dq: Array, bias: Array, holding: Array) -> None:
+        """Assume that the torque `holding` has been keeping the joints from accelerating."""
         self._memory = np.zeros_like(self._memory)
-        self._memory[_LAST_BIAS:] = bias
+        self._memory[[_ESTIMATE, _STEADY]] = bias - holding
+        self._memory[_LAST_BIAS], self._memory[_SENT:] = bias, holding
         self._t, self._dq = t, dq
 
     def update(self, t: float, dq: Array, M: Array, bias: Array) -> None:

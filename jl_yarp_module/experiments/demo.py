@@ -35,7 +35,7 @@ def run_demo(runtime: Runtime, folder: Path, say: Callable[[str], None]) -> list
         settings = Path(scratch, "demo.yaml")
         settings.write_text(yaml.safe_dump(config.changed(recordings=scratch, watchdog_timeout=1).plain(), sort_keys=False))
         start_name_server(processes, runtime)
-        simulator = processes.start("the simulator", [*JL_YARP, "sim", "--from", settings, "--lockstep", "--speed", "10"])
+        simulator = processes.start("the simulator", [*JL_YARP, "sim", "--from", settings, "--lockstep", "--speed", "2"])
         processes.wait_until(lambda: exists(console_port(config.robot)), simulator)
         module = processes.start("the module", [*JL_YARP, "run", "--from", settings])
         processes.wait_until(lambda: exists(f"{config.name}/rpc"), module)

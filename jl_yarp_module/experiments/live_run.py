@@ -1,5 +1,6 @@
 """A scenario on a running module and its robot, over RPC."""
 
+import itertools
 from collections.abc import Generator, Iterator
 from contextlib import ExitStack, closing, suppress
 from typing import Any
@@ -27,13 +28,16 @@ class Pusher:
 
     simulated = False
 
-    def apply(self, push: Push) -> None:
+    def apply(self, push: Push, now: float) -> float:
+        """Returns the robot's time at which the push begins: `now`, unless the simulator knows better."""
         print(f"Push {push.frame or ', '.join(push.torques)} now, and let go after {push.end - push.at:g} s.")
+        return now
 
     def force(self, push: Push, t: float) -> Any:
         """The force at scenario time t, if it is known."""
 
-    def command(self, words: list[str]) -> None:
+    def command(self, words: list[Any]) -> float:
+        """Send `words` to the simulator's console. Returns the time at which they took effect."""
         raise InputError("'sim' commands need the built-in simulator")
 
     def close(self) -> None:
@@ -46,19 +50,21 @@ class _BuiltIn(Pusher):
     def __init__(self, port: str) -> None:
         self._rpc = Caller(port)
 
-    def apply(self, push: Push) -> None:
+    def apply(self, push: Push, now: float) -> float:
         timing = [push.rise, push.hold, push.release, push.shape]
         if push.frame:
-            self.command(["push", "force", push.frame, *push.force, *timing])
+            now = self.command(["push", "force", push.frame, *push.force, *timing])
         for joint, torque in push.torques.items():
             self.command(["push", "torque", joint, torque, *timing])
+        return now
 
     def force(self, push: Push, t: float) -> Any:
         return push.level(np.array([t])) * push.force
 
-    def command(self, words: list[Any]) -> None:
+    def command(self, words: list[Any]) -> float:
         if (answer := self._rpc.call(words))[0] != bottles.OK:
             raise InputError(f"the simulator refused: {answer[-1]}")
+        return answer[-1][1]
 
     def close(self) -> None:
         self.command(["release"])
@@ -73,12 +79,13 @@ class _Gazebo(Pusher):
     def __init__(self, port: str) -> None:
         self._rpc = Caller(port)
 
-    def apply(self, push: Push) -> None:
+    def apply(self, push: Push, now: float) -> float:
         if push.torques:
             raise InputError("Gazebo can push on a link, but not on a joint")
         self._rpc.call(["smoothing", "on"])
         if "not found" in (answer := self._rpc.call([push.frame, *push.force, 0, 0, 0, push.end - push.at])[0]):
             raise InputError(f"Gazebo refused the push: {answer}")
+        return now
 
     def force(self, push: Push, t: float) -> Any:
         u = np.clip((t - push.at) / (push.end - push.at), 0, 1)
@@ -120,19 +127,23 @@ def play(scenario: Scenario, client: Client) -> Generator[Fields, None, None]:
 
 def _follow(scenario: Scenario, client: Client, pusher: Pusher) -> Iterator[Fields]:
     began, events, pushes = client.wait(0).time, list(scenario.events), sorted(scenario.pushes, key=lambda p: p.at)
-    while True:
+    applied: list[Push] = []  # with the times at which they really began
+    for count in itertools.count():
         fields = client.read(timeout=30, every=True).fields
         t = fields["time"] = fields["time"] - began
-        while events and events[0].at <= t and fields["state"] != "fault":
-            words = events.pop(0).words
-            if words[:1] == ["sim"]:
-                pusher.command(words[1:])
-            else:
-                client.call(*words)
-        while pushes and pushes[0].at <= t:
-            pusher.apply(pushes.pop(0))
+        # On a busy machine the telemetry that we have read trails the robot, so ask it for the time.
+        if (events or pushes) and count % 4 == 0 and (status := client.status())["state"] != "fault":
+            now = status["time"] - began
+            while events and events[0].at <= now:
+                words = events.pop(0).words
+                if words[:1] == ["sim"]:
+                    pusher.command(words[1:])
+                else:
+                    client.call(*words)
+            while pushes and pushes[0].at <= now:
+                applied.append(pushes[0].model_copy(update={"at": pusher.apply(pushes.pop(0), now + began) - began}))
         if pusher.simulated:
-            fields["wrench"] = [*sum((pusher.force(push, t) for push in scenario.pushes), np.zeros(3)), 0.0, 0.0, 0.0]
+            fields["wrench"] = [*sum((pusher.force(push, t) for push in applied), np.zeros(3)), 0.0, 0.0, 0.0]
         yield fields
         if t >= scenario.duration or scenario.is_over(fields) or fields["state"] == "fault":
             return

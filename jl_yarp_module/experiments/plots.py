@@ -88,6 +88,6 @@ def _draw(axes: Any, runs: Sequence[Run], values: Callable[..., Array | None]) -
 
 
 def _label(axes: Any, title: str, unit: str) -> None:
-    axes.set(xlabel="s", ylabel=unit)
+    axes.set(xlabel="s", ylabel="degrees" if unit == "°" else unit)
     axes.set_title(literal(title), fontsize=10, loc="left")
     axes.spines[["top", "right"]].set_visible(False)

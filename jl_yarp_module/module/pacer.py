@@ -24,7 +24,7 @@ class Pacer:
     def __init__(self, period: float, clock: Clock, stamps: Callable[[], Stamps], state_period: float | None) -> None:
         self._period, self._clock, self._read_stamps = period, clock, stamps
         self._state_period = state_period or period
-        self._seen = self._used = stamps()
+        self._seen = stamps()
         self.overruns, self.interval, self.age = 0, period, 0.0
         self.late = False
         self._restart(clock.now())
@@ -43,40 +43,43 @@ class Pacer:
             if wall - began > _ATTENTION:
                 return False
             if self._clock.simulated:  # it may run at any speed, or not at all
-                nap = _LONG_NAP if self._clock.paused else 5 * _SHORT_NAP
+                nap = _LONG_NAP if self._clock.paused else min(max(nap, _LONG_NAP / 10), _LONG_NAP / 2)
             self._clock.sleep(min(nap, _LONG_NAP))
 
     def _time_to_tick(self, now: float, wall: float) -> float:
         """How long it is safe to sleep; nothing if the tick should fire."""
-        stamps = self._read_stamps()
-        if stamps != self._seen:
-            # A simulator's state may arrive before the clock that it belongs to.
-            newest = max(stamp or 0.0 for stamp in stamps)
-            self._seen, self._arrival = stamps, newest if self._clock.simulated and abs(newest - now) < 1 else now
+        self._note_arrivals(now)
         if now < self._opens:
             return self._opens - now
-        if self._arrival >= self._opens and all(new != old for new, old in zip(stamps, self._used, strict=True)):
-            return 0
-        expected = self._arrival + self._state_period * max(math.ceil((self._opens - self._arrival) / self._state_period), 0)
-        closes = self._due + self._period / 2
-        if expected > closes:
-            return self._due - now - 1e-9
+        every = self._state_period
+        missing = [at + every * math.ceil((self._opens - at) / every) for at in self._arrivals if at < self._opens]
+        expected = [at for at in missing if at <= self._closes]
+        if not expected:
+            return 0 if len(missing) < len(self._arrivals) else self._due - now - 1e-9
         if now < self._due - 1e-9:
             self._due_since = wall
-        if now >= closes or (self._clock.simulated and wall - self._due_since > _STRAGGLER):
+        if now >= self._closes or (self._clock.simulated and wall - self._due_since > _STRAGGLER):
             return 0
-        return min(max(abs(expected - now) / 4, _SHORT_NAP), closes - now)
+        return min(max(abs(max(expected) - now) / 4, _SHORT_NAP), self._closes - now)
+
+    def _note_arrivals(self, now: float) -> None:
+        stamps = self._read_stamps()
+        if stamps != self._seen:
+            for board, (new, old) in enumerate(zip(stamps, self._seen, strict=True)):
+                if new != old:  # a simulator's state may arrive before the clock that it belongs to
+                    self._arrivals[board] = new if new and self._clock.simulated and abs(new - now) < 1 else now
+            self._seen = stamps
 
     def _begin_tick(self, now: float) -> None:
         self.late = now - self._due >= self._period * (1 - 1e-6)
         if self.late:  # missed ticks are dropped: a burst of them would help nobody
             self._grid += self._period * round((now - self._grid) / self._period)
         self.overruns += self.late
-        self.interval, self.age, self._used = now - self._last, max(now - self._arrival, 0.0), self._seen
+        self.interval, self.age = now - self._last, max(now - min(self._arrivals), 0.0)
         self._plan(now)
 
     def _restart(self, now: float) -> None:
-        self._grid = self._arrival = now
+        self._grid, self._arrivals = now, [now] * len(self._seen)
         self._plan(now)
 
     def _plan(self, now: float) -> None:
@@ -84,3 +87,4 @@ class Pacer:
         self._last, self._grid, self._due_since = now, self._grid + self._period, time.monotonic()
         self._due = min(max(now + self._period, self._grid - half), self._grid + half)
         self._opens = max(self._due - min(self._state_period / 2, half), now + half / 2)
+        self._closes = min(self._due, now + self._period) + half

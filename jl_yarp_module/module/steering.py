@@ -6,10 +6,11 @@ import numpy as np
 
 from ..config import Config
 from ..control.arrays import Array
-from ..control.controller import Controller, Output
+from ..control.controller import RETURN_SPEED, Controller, Output
 from ..control.references import Fade, Hold, Motion, Move, Sinusoid
 from ..errors import InputError
 
+_CLEAR = 1.4  # standoffs: resting right on a wall, the guard would pass sensor noise on to the motor
 _SLOWEST_STREAM = 0.5  # s between positions that still count as one motion
 
 
@@ -24,10 +25,16 @@ class Steering:
         self._restart(controller.space.q0)
 
     def begin(self, t: float, q: Array, dq: Array, torque: Array) -> None:
-        """Hold q, taking over from `torque`."""
+        """Hold q, taking over from `torque`. A joint that is beyond its wall is led back, and clear of it."""
         self.controller.reset(t, q, dq, torque)
         self._t = t
         self._restart(q)
+        joints, space = self.controller.joints, self.controller.space
+        standoff = joints.standoff(self.controller.config.standoff) * self.controller.guarded
+        if (close := self.controller.space_at_limits.margin(q) < standoff).any():
+            inside = np.where(close, q.clip(joints.low + _CLEAR * standoff, joints.high - _CLEAR * standoff), q)
+            speed = _CLEAR * RETURN_SPEED * joints.degree
+            self._follow(Move(t, self._reference(t), inside, speed, (space.low, space.high)), inside, inside)
 
     def step(self, t: float, q: Array, dq: Array) -> Output:
         self._t = t
@@ -91,7 +98,7 @@ class Steering:
         joints = self.controller.joints
         now = self._reference(self._t)[0]
         if (np.minimum(self._extent[0], now) <= joints.low).any() or (np.maximum(self._extent[1], now) >= joints.high).any():
-            standoff = joints.standoff(self.controller.config.standoff)
+            standoff = _CLEAR * joints.standoff(self.controller.config.standoff)
             self._move(self.target.clip(joints.low + standoff, joints.high - standoff))
 
     def _restart(self, q: Array) -> None:

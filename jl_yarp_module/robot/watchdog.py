@@ -86,10 +86,11 @@ def _watch(axes: Mapping[str, list[int]], timeout: float, carrier: str, news: in
     switches = [ModeSwitch(board) for board in boards]
     clock = open_clock(f"{name}/clock:i")
 
-    def release() -> None:
+    def release(only_from: tuple[str, ...] = modes.RELEASABLE) -> None:
         for board, switch in zip(boards, switches, strict=True):
-            now = board.modes()
-            switch.request([(axis, modes.POSITION) for axis in axes[board.remote] if now[axis] in modes.RELEASABLE])
+            if not switch.busy:  # starting over would keep a slow board from ever reaching its last joint
+                now = board.modes()
+                switch.request([(axis, modes.POSITION) for axis in axes[board.remote] if now[axis] in only_from])
 
     def tell(letter: bytes) -> None:
         with suppress(OSError):
@@ -107,7 +108,7 @@ def _watch(axes: Mapping[str, list[int]], timeout: float, carrier: str, news: in
             if not letters:
                 break
             if _RELEASE_NOW in letters:
-                release()
+                release((modes.TORQUE,))
             armed, heard, heard_wall = not letters.endswith(_DISARMED), now, wall
         elif armed and wall - heard_wall > timeout and abs(now - heard) > timeout:  # a pause stops the clock
             release()
@@ -116,7 +117,7 @@ def _watch(axes: Mapping[str, list[int]], timeout: float, carrier: str, news: in
         if clock.paused and upkeep.done():
             upkeep = in_background(clock.maintain)
 
-    for _ in range(5 if armed else 0):
+    for _ in range(8 if armed else 0):
         release()
         for switch in switches:
             switch.wait(0.4)

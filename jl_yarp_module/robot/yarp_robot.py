@@ -67,12 +67,13 @@ class YarpRobot:
         self._link.request(modes.TORQUE, only_from=(modes.POSITION,))
 
     def leave_torque_mode(self) -> None:
-        self._link.request(modes.POSITION, only_from=modes.RELEASABLE)
-        # On a simulator's clock, waiting keeps it from running ahead of the request.
-        self._link.wait(0.04 if self._clock.simulated else self._config.period / 2)
         if self._leaving and self.switching:  # our connection may be the one that hangs
             self._watchdog.release_now()
+            return
+        self._link.request(modes.POSITION, only_from=(modes.TORQUE,) if self._leaving else modes.RELEASABLE)
         self._leaving = True
+        # On a simulator's clock, waiting keeps it from running ahead of the request.
+        self._link.wait(0.04 if self._clock.simulated else self._config.period / 2)
 
     def stand_down(self) -> None:
         self._watchdog.arm(False)

@@ -83,6 +83,8 @@ def load_yarp() -> Any:
             raise SetupError(f"YARP's Python bindings do not load: {error}") from None
         finally:
             del sys.path[: len(folders)]
+        if not os.environ.get("YARP_VERBOSE"):
+            yarp.Log.setMinimumPrintLevel(yarp.Log.WarningType)
     # Under YARP_CLOCK, YARP waits for a first tick and all its time-outs stall in a pause. robot/clock.py
     # follows that port instead.
     clock = os.environ.pop("YARP_CLOCK", None)

@@ -1,0 +1,44 @@
+"""The whole session runs on a private YARP network, with only loopback where the system allows it."""
+
+import os
+import tempfile
+from pathlib import Path
+
+import pytest
+
+from jl_yarp_module.runtime import fallback, locate, network
+
+# Before NumPy starts threads, and after the only step that needs the internet.
+RUNTIME = locate.Runtime(None if locate.installed_version() else fallback.build(print))
+ISOLATED = network.isolate()
+SCRATCH = tempfile.TemporaryDirectory(prefix="jl-yarp-tests-")
+os.environ.pop("YARP_CLOCK", None)
+os.environ.update(network.private_environment(Path(SCRATCH.name), RUNTIME), OPENBLAS_NUM_THREADS="1")
+
+pytest.register_assert_rewrite("tests.lab")
+from tests.lab import Lab, NameServer  # noqa: E402
+
+
+@pytest.fixture(scope="session")
+def name_server():
+    with network.Processes(Path(SCRATCH.name)) as processes:
+        yield NameServer(processes, RUNTIME)
+
+
+@pytest.fixture
+def lab(name_server, tmp_path):
+    with Lab(tmp_path, RUNTIME) as lab:
+        yield lab
+
+
+@pytest.fixture(scope="module")
+def shared_lab(name_server, tmp_path_factory):
+    """The paper's leg and its module, for tests that leave both running."""
+    with Lab(tmp_path_factory.mktemp("lab"), RUNTIME) as lab:
+        yield lab.bring_up()
+
+
+@pytest.fixture
+def running(shared_lab):
+    """That leg, healthy, at the paper's start pose and active."""
+    return shared_lab.afresh()

@@ -1,0 +1,30 @@
+"""Configurations for the tests."""
+
+from functools import cache
+from pathlib import Path
+
+from jl_yarp_module import load_config
+from jl_yarp_module.config import parse_config
+from jl_yarp_module.resources import conf_folder
+
+ROOT = Path(__file__).parent.parent
+PAPER_GAINS = {"r_hip_pitch": {"kp": 68, "kd": 0}, "r_knee": {"kp": 17, "kd": 0}}
+NOISE = {"position_noise": 0.0003, "speed_noise": 0.01}
+
+
+@cache
+def shipped(name):
+    return load_config(conf_folder() / f"{name}.yaml")
+
+
+def leg(**changes):
+    return shipped("leg-sim").changed(**changes)
+
+
+def other_arm(**changes):
+    """Not an iCub: a continuous turret, two hinges and a slide."""
+    return load_config(ROOT / "examples" / "other-arm" / "arm.yaml").changed(**changes)
+
+
+def icub(joints, **changes):
+    return parse_config({"robot": "icubSim", "model": leg().model, "joints": {name: {} for name in joints}, **changes})
