@@ -12,17 +12,21 @@ from jl_yarp_module.resources import find_file
 
 from .table import print_table
 
+JOBS = int(os.getenv("JOBS") or os.cpu_count() or 1)
 NO_PUSH = Envelope(push=0)
+PAPER_GAINS = {"r_hip_pitch": {"kp": 68, "kd": 0}, "r_knee": {"kp": 17, "kd": 0}}
 
 
 def tally(campaign: Campaign, draws: int) -> tuple[int, float]:
     """Crossings, and the worst margin in degrees."""
-    margins = [outcome.margin for outcome in run_campaign(campaign, draws, int(os.getenv("JOBS", "2")))]
+    margins = [outcome.margin for outcome in run_campaign(campaign, draws, JOBS)]
     return sum(not margin > 0 for margin in margins), min(margins)
 
 
 def rows(period: float) -> Iterator[list[object]]:
-    leg, whole_leg, arm = (load_config(find_file(name)).changed(period=period) for name in ("leg-sim", "whole-leg", "arm"))
+    leg, whole_leg, arm = (
+        load_config(find_file(name)).changed(period=period) for name in ("leg-sim", "whole-leg", "arm")
+    )
     runs = [
         ("Hip and knee", Campaign(leg), 10_000),
         ("Six leg joints, no push", Campaign(whole_leg, NO_PUSH), 1000),
@@ -40,8 +44,6 @@ def rows(period: float) -> Iterator[list[object]]:
         crossings, margin = tally(campaign, draws)
         yield [title, f"{1 / period:.0f} Hz", draws, crossings, f"{margin:.2f}°"]
 
-
-PAPER_GAINS = {"r_hip_pitch": {"kp": 68, "kd": 0}, "r_knee": {"kp": 17, "kd": 0}}
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)

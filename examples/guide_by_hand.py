@@ -16,7 +16,11 @@ with Client() as leg:
         leg.start()
         for _ in range(seconds):
             now = leg.wait(1.0)
-            print(f"at {np.degrees(now.q).round(1)}", "stopped by the guard" if now.guard_active else "free", flush=True)
+            print(
+                f"at {np.degrees(now.q).round(1)}",
+                "stopped by the guard" if now.guard_active else "free",
+                flush=True,
+            )
     finally:
         leg.stop()
         leg.set_law(law)

@@ -118,7 +118,7 @@ class Config(Section):
     stream_timeout: Positive = 0.1
     watchdog_timeout: Positive = 0.06
 
-    carrier: Annotated[Literal["udp", "tcp", "fast-tcp"], AnyCase] = "udp"
+    carrier: Annotated[Literal["udp", "tcp", "fast-tcp"], AnyCase] = "fast-tcp"
     priority: Annotated[int, Field(ge=1, le=99)] | None = None
     cpus: list[Count] = Field(default=[])
     record: bool = False
@@ -156,7 +156,9 @@ def load_config(path: str | Path) -> Config:
     return parse_config(read_yaml(path), path, path.absolute().parent)
 
 
-def parse_config(data: Mapping[str, Any], source: object = "configuration", folder: Path | None = None) -> Config:
+def parse_config(
+    data: Mapping[str, Any], source: object = "configuration", folder: Path | None = None
+) -> Config:
     """Check plain data. Relative paths start at `folder` and come out absolute."""
     config, folder = validate(Config, data, source), folder or Path.cwd()
     try:
@@ -170,7 +172,10 @@ def parse_config(data: Mapping[str, Any], source: object = "configuration", fold
         name: joint if joint.part else joint.model_copy(update={"part": icub.PART_OF[name]})
         for name, joint in config.joints.items()
     }
-    resolved: dict[str, Any] = {"joints": joints, "model": config.model if "://" in config.model else str(path)}
+    resolved: dict[str, Any] = {
+        "joints": joints,
+        "model": config.model if "://" in config.model else str(path),
+    }
     if "recordings" in config.model_fields_set:
         resolved["recordings"] = str(folder / Path(config.recordings).expanduser())
     return config.model_copy(update=resolved)

@@ -10,7 +10,7 @@ from jl_yarp_module.runtime import fallback, locate, network
 
 # Before NumPy starts threads, and after the only step that needs the internet.
 RUNTIME = locate.Runtime(None if locate.installed_version() else fallback.build(print))
-ISOLATED = network.isolate()
+network.isolate()
 SCRATCH = tempfile.TemporaryDirectory(prefix="jl-yarp-tests-")
 os.environ.pop("YARP_CLOCK", None)
 os.environ.update(network.private_environment(Path(SCRATCH.name), RUNTIME), OPENBLAS_NUM_THREADS="1")

@@ -15,7 +15,7 @@ class Oracle:
         self.dofs = [self.model.joints[self.model.getJointId(name)].idx_v for name in self.names]
         self.block = np.ix_(self.dofs, self.dofs)
 
-    def _q(self, q):
+    def configuration(self, q):
         step = self._spread(q)
         for name, angle in self.posture.items():
             if name not in self.names:
@@ -28,14 +28,18 @@ class Oracle:
         return full
 
     def M(self, q):
-        upper = np.triu(pinocchio.crba(self.model, self.data, self._q(q)))
+        upper = np.triu(pinocchio.crba(self.model, self.data, self.configuration(q)))
         return (upper + np.triu(upper, 1).T)[self.block]
 
     def G(self, q):
-        return pinocchio.computeGeneralizedGravity(self.model, self.data, self._q(q))[self.dofs]
+        return pinocchio.computeGeneralizedGravity(self.model, self.data, self.configuration(q))[self.dofs]
 
     def C(self, q, dq):
-        return pinocchio.computeCoriolisMatrix(self.model, self.data, self._q(q), self._spread(dq))[self.block]
+        return pinocchio.computeCoriolisMatrix(
+            self.model, self.data, self.configuration(q), self._spread(dq)
+        )[self.block]
 
     def bias(self, q, dq):
-        return pinocchio.nonLinearEffects(self.model, self.data, self._q(q), self._spread(dq))[self.dofs]
+        return pinocchio.nonLinearEffects(self.model, self.data, self.configuration(q), self._spread(dq))[
+            self.dofs
+        ]

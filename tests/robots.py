@@ -27,4 +27,6 @@ def other_arm(**changes):
 
 
 def icub(joints, **changes):
-    return parse_config({"robot": "icubSim", "model": leg().model, "joints": {name: {} for name in joints}, **changes})
+    return parse_config(
+        {"robot": "icubSim", "model": leg().model, "joints": {name: {} for name in joints}, **changes}
+    )

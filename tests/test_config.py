@@ -30,7 +30,19 @@ def load(tmp_path, content):
 @pytest.mark.parametrize(
     "content",
     [
-        *(CLEAN.encode(name) for name in ("utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252", "cp850", "mac-roman")),
+        *(
+            CLEAN.encode(name)
+            for name in (
+                "utf-8-sig",
+                "utf-16",
+                "utf-16-le",
+                "utf-16-be",
+                "utf-32",
+                "cp1252",
+                "cp850",
+                "mac-roman",
+            )
+        ),
         *(
             CLEAN.replace(old, new)
             for old, new in [
@@ -70,7 +82,11 @@ def test_a_file_as_people_save_it_reads_as_the_clean_one(tmp_path, content):
         ("kp: 20", "kp: nan", "finite"),
         ("0.001", "0,001", "period: .*with a point"),
         ("0.001", "10", "period: .*less than or equal to 0.1"),
-        ("[-30, 85]", "[-0.52, 1.48]", r"joints.r_hip_pitch.limits: these look like radians; write degrees: \[-29.8, 84.8\]"),
+        (
+            "[-30, 85]",
+            "[-0.52, 1.48]",
+            r"joints.r_hip_pitch.limits: these look like radians; write degrees: \[-29.8, 84.8\]",
+        ),
         ("[-30, 85]", "[85, -30]", r"low \(85\) must be below high"),
         ("[-30, 85]", "[-30]", "joints.r_hip_pitch.limits"),
         ("xi-direct", "xi-dirct", "did you mean 'xi-direct'"),
@@ -87,7 +103,9 @@ def test_a_mistake_is_named_with_file_key_and_fix(tmp_path, old, new, message):
     assert "leg.yaml" in str(caught.value)
 
 
-BOMB = "a0: &a0 [x, x, x, x]\n" + "".join(f"a{i}: &a{i} [{', '.join([f'*a{i - 1}'] * 9)}]\n" for i in range(1, 12))
+BOMB = "a0: &a0 [x, x, x, x]\n" + "".join(
+    f"a{i}: &a{i} [{', '.join([f'*a{i - 1}'] * 9)}]\n" for i in range(1, 12)
+)
 
 
 @pytest.mark.parametrize(
@@ -129,7 +147,9 @@ def test_defaults_are_the_documented_ones():
 
 
 def test_anchors_share_settings_among_joints(tmp_path):
-    text = CLEAN.replace("r_hip_pitch: {", "r_hip_pitch: &leg {").replace("r_knee: {part: right_leg", "r_knee: {<<: *leg")
+    text = CLEAN.replace("r_hip_pitch: {", "r_hip_pitch: &leg {").replace(
+        "r_knee: {part: right_leg", "r_knee: {<<: *leg"
+    )
     assert load(tmp_path, text).model_dump() == load(tmp_path, CLEAN).model_dump()
 
 
@@ -145,7 +165,11 @@ def test_a_continuous_joint_without_limits_is_refused_by_name():
         other_arm(joints={"turret": {"limits": None}})
 
 
-@pytest.mark.parametrize("path", [p for p in sorted(conf_folder().glob("*.yaml")) if "experiment" not in p.name], ids=lambda p: p.stem)
+@pytest.mark.parametrize(
+    "path",
+    [p for p in sorted(conf_folder().glob("*.yaml")) if "experiment" not in p.name],
+    ids=lambda p: p.stem,
+)
 def test_every_shipped_configuration_makes_a_controller(path):
     config = load_config(path)
     assert Controller(config).joints.names == list(config.joints)

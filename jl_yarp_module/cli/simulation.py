@@ -25,8 +25,11 @@ def sim(args: Namespace) -> None:
     threadpool_limits(1)
     server = SimServer(config, args.lockstep, args.speed, meshes=args.view)
     for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
-        signal.signal(number, lambda *_: setattr(server, "stopping", True))
-    print(f"Serving {', '.join(server.firmware.boards)}. Pushes and faults: yarp rpc {console_port(config.robot)}", flush=True)
+        signal.signal(number, lambda *_: server.stop())
+    print(
+        f"Serving {', '.join(server.firmware.boards)}. Pushes and faults: yarp rpc {console_port(config.robot)}",
+        flush=True,
+    )
     try:
         viewer.run_with_viewer(server) if args.view else server.run()
     finally:
@@ -82,7 +85,9 @@ def gazebo_world(args: Namespace) -> None:
     from ..sim.gazebo import write_world
 
     folder = args.out.expanduser().absolute()
-    path, world = (shlex.quote(str(name)) for name in (folder, write_world(configuration(args), folder, args.engine)))
+    path, world = (
+        shlex.quote(str(name)) for name in (folder, write_world(configuration(args), folder, args.engine))
+    )
     if args.engine == "classic":
         print(f"Start it with: GAZEBO_MODEL_PATH={path} gazebo -s libgazebo_yarp_clock.so {world}")
     else:

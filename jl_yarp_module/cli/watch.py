@@ -43,9 +43,14 @@ def picture(status: dict[str, Any], fields: dict[str, Any] | None, width: int) -
         ),
         *([Text(f"{status['fault']}: {status['cause']}", "red")] if status["fault"] != "none" else []),
         Text(f"{'ms':8}{'median':>8}{'99%':>8}{'worst':>8}   overruns {status['overruns']}", "dim"),
-        *(Text(f"{key:8}" + "".join(f"{value:8.2f}" for value in status[f"{key}_ms"])) for key in ("period", "tick", "age")),
+        *(
+            Text(f"{key:8}" + "".join(f"{value:8.2f}" for value in status[f"{key}_ms"]))
+            for key in ("period", "tick", "age")
+        ),
     ]
-    return Group(_joints(status["joints"], fields, width) if fields else Text("no telemetry", "yellow"), "", *lines)
+    return Group(
+        _joints(status["joints"], fields, width) if fields else Text("no telemetry", "yellow"), "", *lines
+    )
 
 
 def _joints(names: list[str], fields: dict[str, Any], width: int) -> Table:
@@ -54,11 +59,28 @@ def _joints(names: list[str], fields: dict[str, Any], width: int) -> Table:
         table.add_column(title, justify="left" if title[:2] in ("", "o ") else "right", no_wrap=True)
     size = max(width - _BESIDE_THE_BAR - max(map(len, names)), 10)
     for i, name in enumerate(names):
-        q, ref, low, high, torque, correction = (fields[key][i] for key in ("q", "ref", "low", "high", "torque", "correction"))
+        q, ref, low, high, torque, correction = (
+            fields[key][i] for key in ("q", "ref", "low", "high", "torque", "correction")
+        )
         acting = abs(correction) > 0.01
-        style = "bold red" if not low < q < high or (acting and fields["verdict"] != "limited") else "yellow" if acting else "green"
+        style = (
+            "bold red"
+            if not low < q < high or (acting and fields["verdict"] != "limited")
+            else "yellow"
+            if acting
+            else "green"
+        )
         guard = Text(f"{correction:+7.2f}" if acting else "      -", style)
-        table.add_row(Text(name), f"{low:.4g}", _bar(q, ref, low, high, size, style), f"{high:.4g}", f"{q:7.2f}", f"{ref:7.2f}", f"{torque:7.2f}", guard)
+        table.add_row(
+            Text(name),
+            f"{low:.4g}",
+            _bar(q, ref, low, high, size, style),
+            f"{high:.4g}",
+            f"{q:7.2f}",
+            f"{ref:7.2f}",
+            f"{torque:7.2f}",
+            guard,
+        )
     return table
 
 

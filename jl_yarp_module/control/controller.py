@@ -59,7 +59,10 @@ class Controller:
     """Call `reset` once, then `step` or `filter` every period. Not thread-safe."""
 
     def __init__(
-        self, config: Config, board_limits: Mapping[str, Limits] | None = None, make_guard: Callable[[Tuning, Joints], Guard] = Guard
+        self,
+        config: Config,
+        board_limits: Mapping[str, Limits] | None = None,
+        make_guard: Callable[[Tuning, Joints], Guard] = Guard,
     ) -> None:
         self.config, self.law, self.guarded = config, config.law, config.guard
         self.joints = resolve_joints(config, board_limits)
@@ -115,7 +118,9 @@ class Controller:
         """In place of `step`: the nearest safe torque to `wish`. It guards whatever `guard` is set to."""
         wanted = checked(self._n, wish=wish)[0]
         inputs = self._sense(t, q, dq)
-        torque, verdict = self._guard.limit(self.model.M, inputs[0], inputs[2], self._capped(wanted), self._last)
+        torque, verdict = self._guard.limit(
+            self.model.M, inputs[0], inputs[2], self._capped(wanted), self._last
+        )
         if not verdict and any_of(torque != wanted):
             verdict = Verdict.LIMITED
         return self._send(torque, verdict, wanted, inputs[1])
@@ -164,6 +169,9 @@ class Controller:
         """Make the next `step` start from the last torque sent, and reach the law's over `HANDOVER`."""
         self._changed = True
 
+    def cancel_fade(self) -> None:
+        self._changed, self._fade_end = False, -math.inf
+
     def _sense(self, t: float, q: ArrayLike, dq: ArrayLike) -> Array:
         """Update the model and the observer. Returns the rows q, q_d, q̇, q̇_d and q̈_d."""
         if not self._started:
@@ -204,10 +212,16 @@ class Controller:
         low, high = joints.low - self._room[0], joints.high + self._room[1]
         standoff, inset = joints.standoff(self.config.standoff), _REFERENCE_INSET * (high - low)
         self._easing = bool(self._room.any())
-        self.space, self.space_at_limits = JointSpace(low, high, xi_max), JointSpace(joints.low, joints.high, xi_max)
+        self.space, self.space_at_limits = (
+            JointSpace(low, high, xi_max),
+            JointSpace(joints.low, joints.high, xi_max),
+        )
         # What the law may see of q (row 0) and q_d (row 1). Beyond a wall the guard rules, not the law.
         self._walls = np.array([low + standoff] * 2), np.array([high - standoff] * 2)
-        self._reference_limits = np.array([low - np.inf, low + inset]), np.array([high + np.inf, high - inset])
+        self._reference_limits = (
+            np.array([low - np.inf, low + inset]),
+            np.array([high + np.inf, high - inset]),
+        )
         self._guard.set_walls(low + standoff, high - standoff)
 
     def _settle_gains(self) -> None:

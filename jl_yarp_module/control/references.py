@@ -96,7 +96,9 @@ def _lagged_ramp(p: float, t: float) -> Array:
 class Fade:
     """q_d = (1 − s) old + s new, as s goes smoothly from 0 to 1. It stays between the two."""
 
-    def __init__(self, old: Callable[[float], Motion], new: Callable[[float], Motion], start: float, duration: float) -> None:
+    def __init__(
+        self, old: Callable[[float], Motion], new: Callable[[float], Motion], start: float, duration: float
+    ) -> None:
         self._old, self._new, self._start, self._duration = old, new, start, duration
 
     def __call__(self, t: float) -> Motion:

@@ -33,9 +33,13 @@ def run_demo(runtime: Runtime, folder: Path, say: Callable[[str], None]) -> list
         os.environ.update(private_environment(Path(scratch), runtime), YARP_CLOCK=CLOCK)
         # In lockstep the robot waits for the module, so a busy machine is no reason to trip.
         settings = Path(scratch, "demo.yaml")
-        settings.write_text(yaml.safe_dump(config.changed(recordings=scratch, watchdog_timeout=1).plain(), sort_keys=False))
+        settings.write_text(
+            yaml.safe_dump(config.changed(recordings=scratch, watchdog_timeout=1).plain(), sort_keys=False)
+        )
         start_name_server(processes, runtime)
-        simulator = processes.start("the simulator", [*JL_YARP, "sim", "--from", settings, "--lockstep", "--speed", "2"])
+        simulator = processes.start(
+            "the simulator", [*JL_YARP, "sim", "--from", settings, "--lockstep", "--speed", "2"]
+        )
         processes.wait_until(lambda: exists(console_port(config.robot)), simulator)
         module = processes.start("the module", [*JL_YARP, "run", "--from", settings])
         processes.wait_until(lambda: exists(f"{config.name}/rpc"), module)
@@ -46,7 +50,11 @@ def run_demo(runtime: Runtime, folder: Path, say: Callable[[str], None]) -> list
                 say(f"Done: {chapter.title}")
                 chapters.append(chapter)
     friction = config.plant.viscous
-    stated = " and ".join(f"{b:g} ({name})" for name, b in friction.items()) if isinstance(friction, dict) else friction
+    stated = (
+        " and ".join(f"{b:g} ({name})" for name, b in friction.items())
+        if isinstance(friction, dict)
+        else friction
+    )
     introduction = _INTRODUCTION.format(friction=stated, lag=1000 * config.plant.torque_lag)
     write_report(folder / "report.html", "jl-yarp demo", chapters, introduction)
     _overview(chapters).savefig(folder / "overview.png", dpi=110)

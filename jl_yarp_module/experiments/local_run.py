@@ -54,7 +54,8 @@ def simulate(scenario: Scenario) -> Iterator[Fields]:
     rig, unit = LocalRig(scenario.config), np.array(scenario.config.units)
     rig.do("start")
     began, events = rig.plant.t, list(scenario.events)
-    rig.plant.reseed()
+    rig.firmware.restart_noise()
+    rig.supervisor.controller.cancel_fade()  # or it would swallow a step at time 0
     for push in scenario.pushes:
         rig.plant.add_push(push.model_copy(update={"at": began + push.at}))
     for _ in range(scenario.ticks):

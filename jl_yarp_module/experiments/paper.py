@@ -28,5 +28,12 @@ def run_experiments(client: Client, folder: Path) -> Iterator[Chapter]:
         for name, changes in CONTROLLERS.items():
             scenario = experiment.changed(**changes)
             client.reset()
-            runs.append(record(folder / f"experiment-{number}-{name.replace(' ', '-')}", scenario, play(scenario, client), name))
+            runs.append(
+                record(
+                    folder / f"experiment-{number}-{name.replace(' ', '-')}",
+                    scenario,
+                    play(scenario, client),
+                    name,
+                )
+            )
         yield Chapter(experiment.title, runs)

@@ -1,7 +1,6 @@
 """A recording, loaded, and the few figures that sum it up."""
 
 import csv
-
 from collections.abc import Iterable
 from contextlib import closing
 from dataclasses import dataclass
@@ -38,7 +37,8 @@ class Summary:
         kept = self.crossed_at is None
         digits = 1 if self.unit == "°" else 4
         return [
-            ("kept" if kept else f"crossed at {self.crossed_at:.2f} s") + (f"; fault {self.fault}" if self.fault else ""),
+            ("kept" if kept else f"crossed at {self.crossed_at:.2f} s")
+            + (f"; fault {self.fault}" if self.fault else ""),
             f"{self.margin:.{digits}f}{self.unit} {self.joint}",
             f"{'held' if kept else 'gave at'} {self.push:.0f} N" if self.push >= 0.5 else "",
             f"{self.error:.{digits}f}{self.unit}" if np.isfinite(self.error) else "",
@@ -71,7 +71,9 @@ class Run:
     @property
     def force(self) -> Array:
         """Size of the external force, summed over the wrench ports."""
-        forces = [[self.table[f"wrench{i}_f{axis}_N"] for axis in "xyz"] for i in range(len(self.about["wrenches"]))]
+        forces = [
+            [self.table[f"wrench{i}_f{axis}_N"] for axis in "xyz"] for i in range(len(self.about["wrenches"]))
+        ]
         return sum((np.linalg.norm(np.nan_to_num(force), axis=0) for force in forces), np.zeros_like(self.t))
 
     @property
@@ -101,10 +103,14 @@ def record(path: Path, scenario: Scenario, telemetry: Iterable[Fields], title: s
     """Write a scenario's telemetry to `path`, replacing what is there, and load it."""
     path = path.with_suffix(".csv")
     if path.with_suffix(".yaml").exists() and "format_version" not in read_yaml(path.with_suffix(".yaml")):
-        raise ConfigError(f"{path.with_suffix('.yaml')} is not a recording's, and would be replaced; choose another name")
+        raise ConfigError(
+            f"{path.with_suffix('.yaml')} is not a recording's, and would be replaced; choose another name"
+        )
     for old in (path, path.with_suffix(".yaml")):
         old.unlink(missing_ok=True)
-    with closing(RecordingWriter(path, scenario.config, ["push"], {"title": title or scenario.title})) as writer:
+    with closing(
+        RecordingWriter(path, scenario.config, ["push"], {"title": title or scenario.title})
+    ) as writer:
         for fields in telemetry:
             writer.write(fields)
     return Run(path)
@@ -134,8 +140,16 @@ def _table(path: Path) -> Any:
     if not rows:
         raise ConfigError(f"{path}: the recording has no rows")
     if "time_s" not in names:
-        raise ConfigError(f"{path}: the first line must name the columns, time_s among them, with commas between")
+        raise ConfigError(
+            f"{path}: the first line must name the columns, time_s among them, with commas between"
+        )
     try:
-        return np.loadtxt(rows, dtype=[(name, _TEXT.get(name, "f8")) for name in names], delimiter=",", quotechar='"', ndmin=1)
+        return np.loadtxt(
+            rows,
+            dtype=[(name, _TEXT.get(name, "f8")) for name in names],
+            delimiter=",",
+            quotechar='"',
+            ndmin=1,
+        )
     except ValueError as error:
         raise ConfigError(f"{path}: {error}") from None

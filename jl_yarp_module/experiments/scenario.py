@@ -54,7 +54,9 @@ class Scenario(Section):
     def save(self, path: Path) -> None:
         """Write one file that needs no other."""
         rest = self.model_dump(mode="json", exclude={"config"}, exclude_unset=True)
-        path.write_text(yaml.safe_dump(rest | {"set": self.config.plain()}, sort_keys=False), encoding="utf-8")
+        path.write_text(
+            yaml.safe_dump(rest | {"set": self.config.plain()}, sort_keys=False), encoding="utf-8"
+        )
 
     def is_over(self, fields: Fields) -> bool:
         return self.stop_past is not None and min(fields["margin"]) < -self.stop_past
@@ -85,4 +87,11 @@ def load_scenario(name: str | Path) -> Scenario:
             short = [link for link in links if len(link) < 16]
             raise ConfigError(f"{path}: pushes.{index}.frame: {unknown('link', push.frame, short)}")
     events = sorted(file.events, key=lambda event: event.at)
-    return Scenario(title=file.title or path.stem, config=config, duration=file.duration, events=events, pushes=file.pushes, stop_past=file.stop_past)
+    return Scenario(
+        title=file.title or path.stem,
+        config=config,
+        duration=file.duration,
+        events=events,
+        pushes=file.pushes,
+        stop_past=file.stop_past,
+    )

@@ -21,7 +21,9 @@ class Pacer:
     So it follows a board's phase and jitter, and slips by one broadcast when the two rates have come apart.
     """
 
-    def __init__(self, period: float, clock: Clock, stamps: Callable[[], Stamps], state_period: float | None) -> None:
+    def __init__(
+        self, period: float, clock: Clock, stamps: Callable[[], Stamps], state_period: float | None
+    ) -> None:
         self._period, self._clock, self._read_stamps = period, clock, stamps
         self._state_period = state_period or period
         self._seen = stamps()
@@ -52,7 +54,9 @@ class Pacer:
         if now < self._opens:
             return self._opens - now
         every = self._state_period
-        missing = [at + every * math.ceil((self._opens - at) / every) for at in self._arrivals if at < self._opens]
+        missing = [
+            at + every * math.ceil((self._opens - at) / every) for at in self._arrivals if at < self._opens
+        ]
         expected = [at for at in missing if at <= self._closes]
         if not expected:
             return 0 if len(missing) < len(self._arrivals) else self._due - now - 1e-9
@@ -67,7 +71,9 @@ class Pacer:
         if stamps != self._seen:
             for board, (new, old) in enumerate(zip(stamps, self._seen, strict=True)):
                 if new != old:  # a simulator's state may arrive before the clock that it belongs to
-                    self._arrivals[board] = new if new and self._clock.simulated and abs(new - now) < 1 else now
+                    self._arrivals[board] = (
+                        new if new and self._clock.simulated and abs(new - now) < 1 else now
+                    )
             self._seen = stamps
 
     def _begin_tick(self, now: float) -> None:

@@ -42,7 +42,9 @@ def check(config: Config) -> Iterator[Finding]:
         topic = "name server"
         require_name_server()
         if exists(f"{config.name}/rpc"):
-            yield Finding("warning", "module", f"{config.name} is already running; stop it, or pass another --name")
+            yield Finding(
+                "warning", "module", f"{config.name} is already running; stop it, or pass another --name"
+            )
         topic = "boards"
         link = bounded(lambda: Link(config), 20, f"the robot /{config.robot}")
         with closing(link):
@@ -61,8 +63,15 @@ def check(config: Config) -> Iterator[Finding]:
         return
     for i, name in enumerate(config.joints):
         joints, unit = controller.joints, config.units[i]
-        said = ", ".join(f"{who} [{a / unit:g}, {b / unit:g}]" for who, (a, b) in limits_by_source(config, name, board).items())
-        yield Finding("ok", "limits", f"{name} [{joints.low[i] / unit:g}, {joints.high[i] / unit:g}], the tightest of: {said}")
+        said = ", ".join(
+            f"{who} [{a / unit:g}, {b / unit:g}]"
+            for who, (a, b) in limits_by_source(config, name, board).items()
+        )
+        yield Finding(
+            "ok",
+            "limits",
+            f"{name} [{joints.low[i] / unit:g}, {joints.high[i] / unit:g}], the tightest of: {said}",
+        )
     yield from _pose(controller, state)
     yield from _coupling(config)
     yield from _torques(controller)
@@ -72,15 +81,25 @@ def check(config: Config) -> Iterator[Finding]:
 def _state(config: Config, link: Link) -> Iterator[Finding]:
     period = link.info.state_period
     if period is None:
-        yield Finding("problem", "state", "a board sends no state. Unpause the simulator; behind a firewall, try 'carrier: tcp'")
+        yield Finding(
+            "problem", "state", "a board sends no state. Unpause the simulator, or restart the board"
+        )
     elif period > 1.4 * config.period:
         fix = f"Set the board's period to {config.period:g}, or ours to {period:.3g}"
-        yield Finding("warning", "state", f"every {period * 1000:.1f} ms, slower than the tick, so torques repeat. {fix}")
+        yield Finding(
+            "warning",
+            "state",
+            f"every {period * 1000:.1f} ms, slower than the tick, so torques repeat. {fix}",
+        )
     else:
         yield Finding("ok", "state", f"every {period * 1000:.1f} ms")
     if link.unseen:
         fix = "List their board in 'observed_parts', or their angles in 'posture'"
-        yield Finding("warning", "posture", f"no board reports {', '.join(link.unseen)}, so they are taken as zero. {fix}")
+        yield Finding(
+            "warning",
+            "posture",
+            f"no board reports {', '.join(link.unseen)}, so they are taken as zero. {fix}",
+        )
 
 
 def _whole_body(config: Config, link: Link) -> Iterator[Finding]:
@@ -92,7 +111,11 @@ def _whole_body(config: Config, link: Link) -> Iterator[Finding]:
         ports.poll()
         if silence := ports.silence():
             fix = "A real iCub faults in torque mode without it: start it, or correct 'whole_body_ports'"
-            yield Finding("problem" if config.whole_body_dynamics == "required" else "warning", "wholeBodyDynamics", f"{silence}. {fix}")
+            yield Finding(
+                "problem" if config.whole_body_dynamics == "required" else "warning",
+                "wholeBodyDynamics",
+                f"{silence}. {fix}",
+            )
         else:
             yield Finding("ok", "wholeBodyDynamics", f"{', '.join(ports.speaking)} speak")
 
@@ -125,7 +148,9 @@ def _torques(controller: Controller) -> Iterator[Finding]:
     for name, weight, cap in zip(joints.names, np.max(weights, axis=0), joints.max_torque, strict=True):
         text = f"{name}: gravity needs up to {weight:.1f} of {cap:g} Nm"
         if cap > _PLACEHOLDER_EFFORT:
-            yield Finding("problem", "torque", f"{text}, which is no motor's limit. Set joints.{name}.max_torque")
+            yield Finding(
+                "problem", "torque", f"{text}, which is no motor's limit. Set joints.{name}.max_torque"
+            )
         elif weight > 0.6 * cap:
             fix = "Raise max_torque or narrow the limits, to leave torque for braking"
             yield Finding("problem" if weight >= cap else "warning", "torque", f"{text}. {fix}")
@@ -138,13 +163,21 @@ def _gains(controller: Controller) -> Iterator[Finding]:
     for name, inertia, unit in zip(config.joints, lightest_inertia(model, space), config.units, strict=True):
         if unit != 1 and inertia < _FEATHERWEIGHT:
             fix = f"Set joints.{name}.rotor_inertia, since the guard's rates scale with inertia"
-            yield Finding("warning", "inertia", f"{name} shows only {inertia:.1e} kg m² in the model, less than its motor's. {fix}")
+            yield Finding(
+                "warning",
+                "inertia",
+                f"{name} shows only {inertia:.1e} kg m² in the model, less than its motor's. {fix}",
+            )
     stiffness, damping = impedance(controller.law, model, space, controller.kp, controller.kd, space.q0)
     text = f"stiffness in mid-range {stiffness.round(1).tolist()}, damping {damping.round(2).tolist()}"
     fix = "Raise kd if it is near zero; otherwise lower kp and kd, or the period"
     if bare_loop_growth(model.M, stiffness, damping, config.period) > 1.001:
-        level, effect = ("warning", "the guard will soften them") if config.guard else ("problem", "the guard is off")
-        yield Finding(level, "gains", f"{text}: unstable at this period without friction, and {effect}. {fix}")  # type: ignore[arg-type]
+        level, effect = (
+            ("warning", "the guard will soften them") if config.guard else ("problem", "the guard is off")
+        )
+        yield Finding(
+            level, "gains", f"{text}: unstable at this period without friction, and {effect}. {fix}"
+        )  # type: ignore[arg-type]
     else:
         yield Finding("ok", "gains", text)
     if not config.guard:

@@ -63,7 +63,9 @@ class JlModule(yarp.RFModule):  # type: ignore[name-defined]
         config = self._config
         require_name_server()
         if exists(f"{config.name}/rpc"):
-            raise RobotError(f"a module named {config.name} is already running; stop it, or pass another --name")
+            raise RobotError(
+                f"a module named {config.name} is already running; stop it, or pass another --name"
+            )
         self._clock = open_clock(f"{config.name}/clock:i")
         self._robot = YarpRobot(config, self._clock)
         self._supervisor = Supervisor(config, self._robot)
@@ -156,7 +158,9 @@ class JlModule(yarp.RFModule):  # type: ignore[name-defined]
         timing = Timing(pacer.interval, time.perf_counter() - woke, pacer.age, pacer.overruns)
         self._late.append(pacer.late and self._supervisor.phase is Phase.ACTIVE)
         if self._late[-1] and sum(self._late) >= _MOST_OVERRUNS:
-            self._supervisor.trip(Fault("overruns", f"{_MOST_OVERRUNS} of the last 20 ticks came a whole period late"))
+            self._supervisor.trip(
+                Fault("overruns", f"{_MOST_OVERRUNS} of the last 20 ticks came a whole period late")
+            )
         whole_body.poll()
         self._timing.recent.append(timing)
         if sample:
@@ -177,7 +181,12 @@ class JlModule(yarp.RFModule):  # type: ignore[name-defined]
 
     def _status(self, _: Words) -> list[Any]:
         supervisor, robot = self._supervisor, self._robot
-        controller, state, fault, output = supervisor.controller, supervisor.last_state, supervisor.fault, supervisor.output
+        controller, state, fault, output = (
+            supervisor.controller,
+            supervisor.last_state,
+            supervisor.fault,
+            supervisor.output,
+        )
         problem, unit = supervisor.monitor.problem or robot.trouble(), controller.joints.unit
         ignored = self._config.whole_body_dynamics == "ignored"
         fields = {
@@ -196,7 +205,11 @@ class JlModule(yarp.RFModule):  # type: ignore[name-defined]
             "q": (state.q / unit).round(3).tolist() if state else [],
             "margin": (controller.space_at_limits.margin(state.q) / unit).round(3).tolist() if state else [],
             "verdict": output.verdict.name.lower() if output else "free",
-            "whole_body_dynamics": "ignored" if ignored else "absent" if robot.whole_body.silence() else "present",
+            "whole_body_dynamics": "ignored"
+            if ignored
+            else "absent"
+            if robot.whole_body.silence()
+            else "present",
             "refused": self._streams.refused,
             "refusal": self._streams.last_refusal,
             "recording": self._recorder.status,

@@ -32,7 +32,9 @@ class Steering:
         joints, space = self.controller.joints, self.controller.space
         standoff = joints.standoff(self.controller.config.standoff) * self.controller.guarded
         if (close := self.controller.space_at_limits.margin(q) < standoff).any():
-            inside = np.where(close, q.clip(joints.low + _CLEAR * standoff, joints.high - _CLEAR * standoff), q)
+            inside = np.where(
+                close, q.clip(joints.low + _CLEAR * standoff, joints.high - _CLEAR * standoff), q
+            )
             speed = _CLEAR * RETURN_SPEED * joints.degree
             self._follow(Move(t, self._reference(t), inside, speed, (space.low, space.high)), inside, inside)
 
@@ -81,11 +83,15 @@ class Steering:
         joints, amplitude_size = self.controller.joints, abs(amplitude)
         self._check(centre - amplitude_size, centre + amplitude_size)
         for i in np.flatnonzero((frequency < 0) | (frequency > 0.1 / self.controller.config.period)):
-            raise InputError(f"{joints.names[i]}: {frequency[i]:g} Hz is not between 0 and a tenth of the control rate")
+            raise InputError(
+                f"{joints.names[i]}: {frequency[i]:g} Hz is not between 0 and a tenth of the control rate"
+            )
         peak = 2 * np.pi * frequency * amplitude_size
         for i in np.flatnonzero(peak > joints.max_speed):
             speed, most = peak[i] / joints.unit[i], joints.max_speed[i] / joints.unit[i]
-            raise InputError(f"{joints.names[i]}: the peak speed, {speed:.0f}, is above max_speed, {most:.0f}")
+            raise InputError(
+                f"{joints.names[i]}: the peak speed, {speed:.0f}, is above max_speed, {most:.0f}"
+            )
         wave: Callable[[float], Motion] = Sinusoid(centre, amplitude, frequency, phase, self._t)
         if fade_in:
             way = abs(self._reference(self._t)[0] - centre) + amplitude_size
@@ -97,7 +103,9 @@ class Steering:
         """After the limits changed: if the reference would leave them, go to the nearest pose inside."""
         joints = self.controller.joints
         now = self._reference(self._t)[0]
-        if (np.minimum(self._extent[0], now) <= joints.low).any() or (np.maximum(self._extent[1], now) >= joints.high).any():
+        if (np.minimum(self._extent[0], now) <= joints.low).any() or (
+            np.maximum(self._extent[1], now) >= joints.high
+        ).any():
             standoff = _CLEAR * joints.standoff(self.controller.config.standoff)
             self._move(self.target.clip(joints.low + standoff, joints.high - standoff))
 
@@ -128,4 +136,6 @@ class Steering:
         for i in np.flatnonzero((lowest <= joints.low) | (highest >= joints.high)):
             worst = lowest if lowest[i] <= joints.low[i] else highest
             q, low, high = (value[i] / joints.unit[i] for value in (worst, joints.low, joints.high))
-            raise InputError(f"{joints.names[i]}: {q:g} is not strictly inside its limits [{low:g}, {high:g}]")
+            raise InputError(
+                f"{joints.names[i]}: {q:g} is not strictly inside its limits [{low:g}, {high:g}]"
+            )

@@ -30,7 +30,8 @@ _WAIT_FOR_STATE = 5.0  # s; all of these are counted in ticks
 _WAIT_FOR_MODE = 1.0
 _WAIT_PER_JOINT = 0.3  # a real board confirms each joint in turn, for up to 250 ms
 _RETRY = 0.02
-_BLIND_STREAMING = 1.0
+_UNCONFIRMED = 1.0  # after this long, a fault is announced though position mode is not confirmed
+_BLIND_TICKS = 100
 _POSTURE_STEP = 0.002  # rad: below this, other joints have not moved but their encoders are noisy
 
 
@@ -137,16 +138,27 @@ class Supervisor:
             wrong = self.monitor.wrong_mode(state, (modes.TORQUE,))
             return self.robot.trouble() or wrong or self.monitor.crossing(state, self.controller.space)
         if dragged := set(state.others_in_torque) - self._others_before:
-            return Fault("coupled-joints", f"{', '.join(sorted(dragged))} changed mode too; control the whole coupled set")
+            return Fault(
+                "coupled-joints",
+                f"{', '.join(sorted(dragged))} changed mode too; control the whole coupled set",
+            )
         if self._elapsed > self._mode_timeout:
-            late = [name for name, mode in zip(self.config.joints, state.modes, strict=True) if mode != modes.TORQUE]
-            why = "the board does not answer" if self.robot.switching else "the board answered, and did nothing"
+            late = [
+                name
+                for name, mode in zip(self.config.joints, state.modes, strict=True)
+                if mode != modes.TORQUE
+            ]
+            why = (
+                "the board does not answer" if self.robot.switching else "the board answered, and did nothing"
+            )
             return Fault("mode-switch", f"{', '.join(late) or 'a joint'} did not enter torque mode: {why}")
         return self.robot.trouble() or self.monitor.wrong_mode(state, (modes.TORQUE, modes.POSITION))
 
     def _control(self, t: float, state: State) -> None:
         self._good = state
-        if any(abs(now - self._posture.get(name, np.inf)) > _POSTURE_STEP for name, now in state.others.items()):
+        if any(
+            abs(now - self._posture.get(name, np.inf)) > _POSTURE_STEP for name, now in state.others.items()
+        ):
             self._posture = state.others
             self.controller.set_posture(state.others)
             self._holder.controller.set_posture(state.others)
@@ -159,7 +171,12 @@ class Supervisor:
     def _advance(self, state: State | None) -> None:
         if self.phase is Phase.WAITING:
             self._advance_waiting(state)
-        elif self.phase is Phase.ENTERING and state and not self.robot.switching and set(state.modes) == {modes.TORQUE}:
+        elif (
+            self.phase is Phase.ENTERING
+            and state
+            and not self.robot.switching
+            and set(state.modes) == {modes.TORQUE}
+        ):
             self.steering.begin(self.monitor.t, state.q, state.dq, self._torque)
             self._go(Phase.ACTIVE)
             self._finish_starting(None)
@@ -172,7 +189,9 @@ class Supervisor:
         problem = self.monitor.problem or self.robot.trouble()
         if state is None or problem or self.robot.switching:
             if self._elapsed > _WAIT_FOR_STATE:
-                self._leave(RobotError(f"cannot start: {problem.detail if problem else 'a board does not answer'}"))
+                self._leave(
+                    RobotError(f"cannot start: {problem.detail if problem else 'a board does not answer'}")
+                )
         elif modes.HARDWARE_FAULT in state.modes or modes.IDLE in state.modes:
             # After 'reset hardware' the new mode takes a few samples to show.
             if self._elapsed > 0.2 and (fault := self.monitor.wrong_mode(state, (modes.POSITION,))):
@@ -181,7 +200,10 @@ class Supervisor:
             self._leave(InputError(f"cannot start: {reason}"))
         elif self.monitor.fresh:
             self._holder.take(self.monitor.t, state, from_position_mode=True)
-            self._torque, self._others_before = self._holder.torque(self.monitor.t, state), set(state.others_in_torque)
+            self._torque, self._others_before = (
+                self._holder.torque(self.monitor.t, state),
+                set(state.others_in_torque),
+            )
             self._go(Phase.ENTERING)
             self.robot.write(self._torque)
             self.robot.enter_torque_mode()
@@ -203,13 +225,13 @@ class Supervisor:
             self.robot.leave_torque_mode()
         if self.monitor.problem and not self._blind:
             self._go_blind()
-        elif self._blind and state and not self.monitor.problem and self._elapsed > _BLIND_STREAMING:
+        elif self._blind and state and not self.monitor.problem and self._elapsed > _UNCONFIRMED:
             self._holder.take(self.monitor.t, state, from_position_mode=False)  # the state is back
             self._blind = False
         if self._stopping and self._elapsed > self._mode_timeout:
             self.trip(Fault("mode-switch", str(self._unconfirmed())))
             self._finish_stopping(self._unconfirmed())
-        elif self._elapsed > _BLIND_STREAMING:
+        elif self._elapsed > _UNCONFIRMED:
             self._announce()
         if self._starting and (self._ticks - self._asked) * self.config.period > _WAIT_FOR_STATE:
             self._finish_starting(self._unconfirmed())
@@ -248,7 +270,9 @@ class Supervisor:
         self._announced = True
 
     def _unconfirmed(self) -> RobotError:
-        return RobotError("the board has not confirmed position mode. Still trying; be ready with the emergency stop")
+        return RobotError(
+            "the board has not confirmed position mode. Still trying; be ready with the emergency stop"
+        )
 
     def _fit_to_robot(self) -> None:
         info, config = self.robot.info, self.config
@@ -267,7 +291,16 @@ class Supervisor:
         if self.last_state is None:
             return None
         controller, torque = self.controller, self._torque if self._streaming else None
-        return Sample(self.last_state, self.state, self.fault, controller.law, controller.guarded, controller.space_at_limits, torque, self.output)
+        return Sample(
+            self.last_state,
+            self.state,
+            self.fault,
+            controller.law,
+            controller.guarded,
+            controller.space_at_limits,
+            torque,
+            self.output,
+        )
 
     @property
     def _elapsed(self) -> float:
@@ -275,8 +308,8 @@ class Supervisor:
 
     @property
     def _streaming(self) -> bool:
-        if self.phase is Phase.LEAVING:  # a cut link would fill its buffers, and then block the tick
-            return self.monitor.live or self._elapsed < _BLIND_STREAMING
+        if self.phase is Phase.LEAVING:  # on a cut link torques would queue up, and arrive long outdated
+            return self.monitor.live or self._ticks < _BLIND_TICKS
         return self.phase in (Phase.ENTERING, Phase.ACTIVE)
 
 

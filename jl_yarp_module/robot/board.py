@@ -22,19 +22,29 @@ class Reading(NamedTuple):
 class Board:
     """`stamp`, `read` and `write` use the streams and return at once. The rest are RPC calls, which can hang."""
 
-    def __init__(self, remote: str, local: str, carrier: str = "udp") -> None:
+    def __init__(self, remote: str, local: str, carrier: str = "fast-tcp", strict: bool = False) -> None:
         yarp, self.remote = load_yarp(), remote
         versions.require_board(remote)
         options = yarp.Property()
-        # A plain write is dropped if the last one is still leaving. Age is judged by stamps, not by YARP.
-        settings = {"remote": remote, "local": local, "carrier": carrier.replace("-", "_"), "writeStrict": "on"}
+        # A plain write is dropped if the last one is still leaving; a strict one waits, on a cut link for ever.
+        settings = {
+            "remote": remote,
+            "local": local,
+            "carrier": carrier.replace("-", "_"),
+            "writeStrict": "on" if strict else "off",
+        }
+        # Age is judged by stamps, so YARP's own time-out is put out of reach.
         for key, value in (settings | {"device": versions.client_device(), "timeout": 1e9}).items():
             options.put(key, value)
         self._driver = driver = yarp.PolyDriver()
         if not driver.open(options):
             raise RobotError(f"YARP could not open the control board {remote}; its reason is above")
         self._encoders, self._torque = driver.viewIEncodersTimed(), driver.viewITorqueControl()
-        self._modes, self._limits, info = driver.viewIControlMode(), driver.viewIControlLimits(), driver.viewIAxisInfo()
+        self._modes, self._limits, info = (
+            driver.viewIControlMode(),
+            driver.viewIControlLimits(),
+            driver.viewIAxisInfo(),
+        )
         count = self._encoders.getAxes()
         self.names = [str(info.getAxisName(axis)) for axis in range(count)]
         # The bindings write into these unchecked, so they must have their full size.
@@ -55,7 +65,11 @@ class Board:
         stamp = self.stamp()
         if stamp is None or not self._encoders.getEncoderSpeeds(self._speeds):
             return None
-        torques = tuple(self._torques) if self._torque.getTorques(self._torques) else (float("nan"),) * len(self.names)
+        torques = (
+            tuple(self._torques)
+            if self._torque.getTorques(self._torques)
+            else (float("nan"),) * len(self.names)
+        )
         return Reading(stamp, tuple(self._positions), tuple(self._speeds), torques, self.modes())
 
     def modes(self) -> tuple[str, ...]:

@@ -20,28 +20,30 @@ from .switch import ModeSwitch
 class Link:
     """Opening blocks, and moves nothing. A link that broke is not mended but replaced."""
 
-    def __init__(self, config: Config) -> None:
+    def __init__(self, config: Config, strict: bool = False) -> None:
         self.boards: list[Board] = []
         self._watched: list[Board] = []
         self._switches: list[ModeSwitch] = []
         try:
-            self._open(config)
+            self._open(config, strict)
         except BaseException:
             self.close()
             raise
 
-    def _open(self, config: Config) -> None:
+    def _open(self, config: Config, strict: bool) -> None:
         local, joints = unique_name("link"), config.urdf.joints
         self.axes: dict[str, list[int]] = {}  # the controlled ones of each board, ascending
         self._slots: list[list[int]] = []  # where these stand in the configuration
         self._places: list[tuple[int, int]] = [(0, 0)] * len(config.joints)  # board and axis of each joint
         limits, order = {}, list(config.joints)
         for number, part in enumerate(config.parts):
-            board = Board(f"/{config.robot}/{part}", f"{local}/{part}", config.carrier)
+            board = Board(f"/{config.robot}/{part}", f"{local}/{part}", config.carrier, strict)
             self.boards.append(board)
             mine = [name for name, joint in config.joints.items() if joint.part == part]
             for name in set(mine) - set(board.names):
-                raise ConfigError(f"joints.{name}: on the board {board.remote}, {unknown('axis', name, board.names)}")
+                raise ConfigError(
+                    f"joints.{name}: on the board {board.remote}, {unknown('axis', name, board.names)}"
+                )
             self.axes[board.remote] = axes = sorted(board.names.index(name) for name in mine)
             self._slots.append([order.index(board.names[axis]) for axis in axes])
             for axis, slot in zip(axes, self._slots[-1], strict=True):
@@ -80,8 +82,12 @@ class Link:
         readings = [reading for board in self.boards if (reading := board.read())]
         if len(readings) < len(self.boards):
             return None
-        q, dq, torque = np.array([[readings[b][kind][axis] for b, axis in self._places] for kind in (1, 2, 3)])  # type: ignore[index]
-        positions = [reading.positions for reading in readings] + [board.positions() for board in self._watched]
+        q, dq, torque = np.array(
+            [[readings[b][kind][axis] for b, axis in self._places] for kind in (1, 2, 3)]
+        )  # type: ignore[index]
+        positions = [reading.positions for reading in readings] + [
+            board.positions() for board in self._watched
+        ]
         return State(
             tuple(reading.stamp for reading in readings),
             q * self._units,
@@ -103,7 +109,9 @@ class Link:
         for board, switch in zip(self.boards, self._switches, strict=True):
             now = board.modes()
             steps = (modes.FORCE_IDLE, mode) if modes.HARDWARE_FAULT in only_from else (mode,)
-            switch.request([(axis, step) for axis in self.axes[board.remote] if now[axis] in only_from for step in steps])
+            switch.request(
+                [(axis, step) for axis in self.axes[board.remote] if now[axis] in only_from for step in steps]
+            )
 
     def wait(self, timeout: float) -> None:
         """For the requests to be answered."""

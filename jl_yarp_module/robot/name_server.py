@@ -1,14 +1,14 @@
 """Whether the name server still answers. Without it nobody can reach the module to stop it."""
 
 import threading
-import time
 from collections.abc import Sequence
 from typing import Any
 
 from ..runtime.locate import load_yarp
-from .ports import opened, unique_name
+from .ports import unique_name
 
 _INTERVAL = 0.02
+_RETRY = 0.2
 _PATIENCE = 1.0
 
 
@@ -20,9 +20,6 @@ class NameServerWatch:
 
     def __init__(self, ports: Sequence[Any]) -> None:
         self._yarp, self._ports = load_yarp(), ports
-        self._port = opened(self._yarp.Port(), unique_name("names"))
-        self._port.setAdminMode(True)
-        self._port.setTimeout(_PATIENCE)
         self.lost, self._closing = False, threading.Event()
         self._thread = threading.Thread(target=self._run, daemon=True)
         self._thread.start()
@@ -30,20 +27,23 @@ class NameServerWatch:
     def close(self) -> None:
         self._closing.set()
         self._thread.join()
-        self._port.close()
 
     def _run(self) -> None:
-        yarp = self._yarp
-        question, answer, server = yarp.Bottle("[ver]"), yarp.Bottle(), yarp.Network.getNameServerContact()
-        while not self._closing.wait(_INTERVAL):
-            if not self._port.getOutputCount():
-                self._port.addOutput(server)
+        while not self._closing.wait(_RETRY * self.lost):
+            port = self._yarp.Port()
+            port.openFake(unique_name("names"))  # a port that needs no name server
+            port.setAdminMode(True)
+            port.setTimeout(_PATIENCE)
+            port.addOutput(self._yarp.Network.getNameServerContact().toURI())
+            self._ask_until_silence(port)
+            self.lost = True
+            port.close()
+
+    def _ask_until_silence(self, port: Any) -> None:
+        question, answer = self._yarp.Bottle("[ver]"), self._yarp.Bottle()
+        while port.write(question, answer) and answer.size() and not self._closing.wait(_INTERVAL):
+            for ours in self._ports if self.lost else ():
+                contact = ours.where()
+                self._yarp.Network.registerContact(contact)
+            self.lost = False
             answer.clear()
-            answered = self._port.write(question, answer) and answer.size() > 0
-            if answered and self.lost:
-                for port in self._ports:
-                    contact = port.where()
-                    yarp.Network.registerContact(contact)
-            self.lost = not answered
-            if self.lost:
-                time.sleep(0.2)

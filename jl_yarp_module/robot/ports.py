@@ -41,7 +41,9 @@ def bounded(work: Callable[[], T], timeout: float, who: str) -> T:
 def require_name_server() -> None:
     network = load_yarp().Network
     if not bounded(lambda: network.checkNetwork(2.0), 8, "the YARP name server"):
-        raise RobotError("no YARP name server answers; start 'yarpserver', or point at yours with 'yarp conf'")
+        raise RobotError(
+            "no YARP name server answers; start 'yarpserver', or point at yours with 'yarp conf'"
+        )
 
 
 def exists(name: str) -> bool:

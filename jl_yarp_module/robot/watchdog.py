@@ -90,7 +90,9 @@ def _watch(axes: Mapping[str, list[int]], timeout: float, carrier: str, news: in
         for board, switch in zip(boards, switches, strict=True):
             if not switch.busy:  # starting over would keep a slow board from ever reaching its last joint
                 now = board.modes()
-                switch.request([(axis, modes.POSITION) for axis in axes[board.remote] if now[axis] in only_from])
+                switch.request(
+                    [(axis, modes.POSITION) for axis in axes[board.remote] if now[axis] in only_from]
+                )
 
     def tell(letter: bytes) -> None:
         with suppress(OSError):

@@ -120,7 +120,12 @@ class YarpRobot:
         self._link.close()
 
     def _open_link(self) -> Link:
-        return bounded(lambda: Link(self._config), _OPENING, f"the robot /{self._config.robot}")
+        # A simulator in lockstep must get every torque. If its link is cut its clock stops too, so nothing is written.
+        return bounded(
+            lambda: Link(self._config, strict=self._clock.simulated),
+            _OPENING,
+            f"the robot /{self._config.robot}",
+        )
 
     def _start_watchdog(self, link: Link) -> Watchdog:
         return Watchdog(link.axes, self._config.watchdog_timeout, self._config.carrier)

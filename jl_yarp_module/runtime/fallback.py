@@ -27,7 +27,7 @@ _DEVICES = ("remote_controlboard", "controlBoard_nws_yarp", "controlboardremappe
 _PROGRAMS = ("yarp", "yarpserver", "yarpmanager-console")
 
 _REGISTER = "".join(
-    f"void add_owned_{name}(const char*);\nstatic int has_{name} = (add_owned_{name}(\"yarpmod\"), 0);\n"
+    f'void add_owned_{name}(const char*);\nstatic int has_{name} = (add_owned_{name}("yarpmod"), 0);\n'
     for name in _DEVICES
 )
 # The wheel's own yarprun cannot start anything: a device called "pipe" hides the C function in it.
@@ -64,7 +64,9 @@ def build(say: Callable[[str], None]) -> Path:
             if not is_built():
                 _build_and_move(target, compiler, say)
     except OSError as error:
-        raise SetupError(f"cannot build YARP in {target.parent}: {error}. XDG_CACHE_HOME sets the place") from None
+        raise SetupError(
+            f"cannot build YARP in {target.parent}: {error}. XDG_CACHE_HOME sets the place"
+        ) from None
     return target
 
 
@@ -76,7 +78,9 @@ def _compiler() -> list[str]:
         )
     compiler = shlex.split(os.environ.get("CXX") or "g++")
     if not shutil.which(compiler[0]):
-        raise SetupError(f"no C++ compiler: '{compiler[0]}' was not found. Install g++, or name another in CXX")
+        raise SetupError(
+            f"no C++ compiler: '{compiler[0]}' was not found. Install g++, or name another in CXX"
+        )
     if not Path(sysconfig.get_path("include"), "Python.h").is_file():
         raise SetupError("Python's headers are missing. Install them, on Debian or Ubuntu as python3-dev")
     return compiler
@@ -106,7 +110,15 @@ def _build_and_move(target: Path, compiler: list[str], say: Callable[[str], None
 
 
 def _download(work: Path) -> None:
-    as_data = "--no-deps --only-binary :all: --python-version 3.9 --platform manylinux_2_24_x86_64".split()
+    as_data = [
+        "--no-deps",
+        "--only-binary",
+        ":all:",
+        "--python-version",
+        "3.9",
+        "--platform",
+        "manylinux_2_24_x86_64",
+    ]
     _run(work, "pip", [sys.executable, "-m", "pip", "download", *as_data, f"yarp-middleware=={VERSION}"])
     wheel = next(work.glob("*.whl"))
     if (found := hashlib.sha256(wheel.read_bytes()).hexdigest()) != SHA256:
@@ -118,7 +130,9 @@ def _download(work: Path) -> None:
 def _generate(work: Path) -> None:
     swig = [sys.executable, "-c", "import swig; swig.swig()"]
     bindings = "yarp/share/yarp/bindings"
-    options = f"-c++ -python -threads -module yarp -I{bindings} -Iyarp/include -outdir done/python -o wrap.cpp"
+    options = (
+        f"-c++ -python -threads -module yarp -I{bindings} -Iyarp/include -outdir done/python -o wrap.cpp"
+    )
     _run(work, "swig", [*swig, *options.split(), f"{bindings}/yarp.i"])
 
 
@@ -127,7 +141,18 @@ def _compile(work: Path, compiler: list[str]) -> None:
     options = "-shared -fPIC -O0 -include iterator -DPyInt_AsLong=PyLong_AsLong -Wl,-Bsymbolic"
     devices = [f"yarp_{name}" for name in _DEVICES]
     headers = f"-I{sysconfig.get_path('include')}"
-    _run(work, "the compiler", [*compiler, headers, *options.split(), *_link(work, ["wrap.cpp", "devices.cpp"], devices), "-o", "done/python/_yarp.so"])
+    _run(
+        work,
+        "the compiler",
+        [
+            *compiler,
+            headers,
+            *options.split(),
+            *_link(work, ["wrap.cpp", "devices.cpp"], devices),
+            "-o",
+            "done/python/_yarp.so",
+        ],
+    )
 
 
 def _programs(work: Path, compiler: list[str]) -> None:
@@ -136,14 +161,20 @@ def _programs(work: Path, compiler: list[str]) -> None:
     sdk.mkdir(parents=True)
     (work / "done" / "bin").symlink_to("yarp/bin")
     (work / "yarprun.cpp").write_text(_YARPRUN)
-    _run(work, "the compiler", [*compiler, *_link(work, ["yarprun.cpp"], ["YARP_run"]), "-o", str(sdk / "yarprun")])
+    _run(
+        work,
+        "the compiler",
+        [*compiler, *_link(work, ["yarprun.cpp"], ["YARP_run"]), "-o", str(sdk / "yarprun")],
+    )
     for name in _PROGRAMS:
         (work / "yarp" / "bin" / name).rename(sdk / name).chmod(0o755)
     (work / "yarp_middleware.libs").rename(work / "done" / "yarp_middleware.libs")
 
 
 def _link(work: Path, sources: list[str], archives: list[str]) -> list[str]:
-    rest = [f"yarp/lib/lib{name}.a" for name in (*archives, "YARP_dev", "YARP_sig", "YARP_init", "YARP_priv_hmac")]
+    rest = [
+        f"yarp/lib/lib{name}.a" for name in (*archives, "YARP_dev", "YARP_sig", "YARP_init", "YARP_priv_hmac")
+    ]
     return [
         *("-std=c++17", "-w", "-Iyarp/include", "-pthread"),
         # Whole, and before our sources, or two versions of std::regex mix and opening a port crashes.

@@ -1,5 +1,6 @@
 """The simulated robot on YARP: control boards, wholeBodyDynamics' ports, a clock, and a console."""
 
+import math
 import threading
 import time
 from collections.abc import Callable
@@ -20,6 +21,7 @@ from .firmware import Firmware
 
 CLOCK = "/clock"
 _LOCKSTEP_PATIENCE = 1.0  # s of real time, after which a controller counts as gone until it speaks again
+_GRACE = 3.0
 _SETTLING = 0.02
 _SLOW_MODE = 0.25  # s: the longest that a real board takes to confirm a joint's mode
 _LIMB_TAGS = {"arm": 1, "leg": 2, "torso": 4}
@@ -36,24 +38,30 @@ class SimServer:
     busy machine slows the simulation down and changes nothing in it. `speed` is then only an upper bound.
     """
 
-    def __init__(self, config: Config, lockstep: bool = False, speed: float = 1.0, meshes: bool = False) -> None:
+    def __init__(
+        self, config: Config, lockstep: bool = False, speed: float = 1.0, meshes: bool = False
+    ) -> None:
         self._yarp, self._lockstep, self._interval = load_yarp(), lockstep, config.period / speed
         self.firmware = Firmware(config, meshes)
         self._console, self.lock = Console(self.firmware), threading.Condition()
         self._boards = {part: BoardProtocol(self.firmware, part) for part in self.firmware.boards}
         self._awaited: set[str] = set()
         self._ports: list[Any] = []
-        self._controlled, self.stopping = True, False
+        self._controlled, self._closed, self._end = True, False, math.inf
         require_name_server()
         for name in (CLOCK, *(f"/{config.robot}/{part}/stateExt:o" for part in self._boards)):
             if exists(name):
-                raise RobotError(f"{name} is taken: a robot or a simulator is already running on this network")
+                raise RobotError(
+                    f"{name} is taken: a robot or a simulator is already running on this network"
+                )
 
         self._clock, self._states, self._estimates = self._output(CLOCK), {}, {}
         for part in self._boards:
             prefix, estimator = f"/{config.robot}/{part}", f"/wholeBodyDynamics/{part}"
             self._states[part] = self._output(f"{prefix}/stateExt:o")
-            self._estimates[part] = [self._output(f"{estimator}/{port}:o") for port in ("Torques", "cartesianEndEffectorWrench")]
+            self._estimates[part] = [
+                self._output(f"{estimator}/{port}:o") for port in ("Torques", "cartesianEndEffectorWrench")
+            ]
             commands = self._yarp.BufferedPortBottle()
             commands.setStrict()
             self._ports.append(opened(commands, f"{prefix}/command:i"))
@@ -62,9 +70,9 @@ class SimServer:
         self._serve(console_port(config.robot), self._answer_console)
 
     def run(self) -> None:
-        """Until `stopping` is set."""
+        """Until `stop`."""
         deadline, count = time.monotonic(), 0
-        while not self.stopping:
+        while self._goes_on():
             with self.lock:
                 self._awaited = set(self._boards)
                 messages = [] if self._console.paused else self._messages()
@@ -79,11 +87,20 @@ class SimServer:
                 if messages:
                     self.firmware.step()
 
+    def stop(self) -> None:
+        """End soon. yarpmanager stops us before the module, which must still find a robot to release."""
+        self._end = min(self._end, time.monotonic() + _GRACE * (modes.TORQUE in self.firmware.modes))
+
     def close(self) -> None:
-        self.stopping = True
+        self._closed = True
         for port in self._ports:
             port.interrupt()
         wait([in_background(port.close) for port in self._ports], timeout=2)
+
+    def _goes_on(self) -> bool:
+        if self._end < math.inf and modes.TORQUE not in self.firmware.modes:
+            self._end = min(self._end, time.monotonic() + _GRACE / 10)  # time to broadcast that
+        return time.monotonic() < self._end
 
     def _least_wait(self) -> float:
         if not self._lockstep:
@@ -94,7 +111,9 @@ class SimServer:
 
     def _all_commanded(self) -> bool:
         now = self.firmware.modes
-        return not any(now[axis] == modes.TORQUE for part in self._awaited for axis in self._boards[part].axes)
+        return not any(
+            now[axis] == modes.TORQUE for part in self._awaited for axis in self._boards[part].axes
+        )
 
     def _messages(self) -> list[tuple[Any, list[Any], float]]:
         """Port, content and stamp of all that this period sends."""
@@ -106,7 +125,9 @@ class SimServer:
                     tag = _LIMB_TAGS.get(part.rpartition("_")[2], 0)
                     messages.append((torques, [tag, *firmware.broadcast.torque[board.axes].tolist()], t))
                 if wrench.getOutputCount():
-                    messages.append((wrench, firmware.plant.wrench(icub.END_FRAMES.get(part, "")).tolist(), t))
+                    messages.append(
+                        (wrench, firmware.plant.wrench(icub.END_FRAMES.get(part, "")).tolist(), t)
+                    )
             if not firmware.mischief.silence and self._states[part].getOutputCount():
                 messages.append((self._states[part], board.state(), firmware.broadcast.stamp))
         return [*messages, (self._clock, list(divmod(round(t * 1e9), 10**9)), t)]
@@ -122,7 +143,7 @@ class SimServer:
                     self.lock.notify_all()
 
     def _answer_board(self, part: str, request: list[Any]) -> list[Any]:
-        while self.firmware.mischief.hang and not self.stopping:
+        while self.firmware.mischief.hang and not self._closed:
             time.sleep(0.005)
         with self.lock:
             answer = self._boards[part].answer(request)
@@ -146,7 +167,7 @@ class SimServer:
 
         def loop() -> None:
             request, reply = self._yarp.Bottle(), self._yarp.Bottle()
-            while not self.stopping:
+            while not self._closed:
                 if port.read(request, True):
                     try:
                         words = answer(bottles.to_list(request))

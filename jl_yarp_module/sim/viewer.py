@@ -14,7 +14,9 @@ _FRAME = 1 / 30
 
 def require_display() -> None:
     if sys.platform == "linux" and not (os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY")):
-        raise SetupError("--view needs a display, and DISPLAY is not set. Leave --view out, or use 'jl-yarp watch'")
+        raise SetupError(
+            "--view needs a display, and DISPLAY is not set. Leave --view out, or use 'jl-yarp watch'"
+        )
     import glfw
 
     # MuJoCo ends the whole process when it cannot make its window, so try first.
@@ -43,5 +45,5 @@ def run_with_viewer(server: SimServer) -> None:
             with server.lock:
                 plant.data.xfrc_applied[:] = shown.xfrc_applied
             time.sleep(_FRAME)
-    server.stopping = True
+    server.stop()
     physics.result()

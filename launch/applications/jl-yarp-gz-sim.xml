@@ -4,15 +4,7 @@
   <description>NOT RUN: written from the source and tutorials of gz-sim-yarp-plugins 0.5.3. Write the world first, with jl-yarp gazebo-world for the engine gz-sim, into the folder jl-gz-sim of your home.</description>
   <version>1</version>
   <var name="node">localhost</var>
-  <module>
-    <name>gz</name>
-    <parameters>sim -r $ENV{HOME}/jl-gz-sim/world.sdf</parameters>
-    <node>${node}</node>
-    <environment>GZ_SIM_RESOURCE_PATH=$ENV{HOME}/jl-gz-sim</environment>
-    <ensure>
-      <wait when="stop">3</wait>
-    </ensure>
-  </module>
+  <!-- First, so that it is stopped first, while there is still a robot to put into position mode. -->
   <module>
     <name>jl-yarp</name>
     <parameters>run --from leg-gz-sim.yaml</parameters>
@@ -22,5 +14,11 @@
       <port timeout="60">/icubSim/right_leg/stateExt:o</port>
       <port timeout="60">/clock</port>
     </dependencies>
+  </module>
+  <module>
+    <name>gz</name>
+    <parameters>sim -r $ENV{HOME}/jl-gz-sim/world.sdf</parameters>
+    <node>${node}</node>
+    <environment>GZ_SIM_RESOURCE_PATH=$ENV{HOME}/jl-gz-sim</environment>
   </module>
 </application>

@@ -4,15 +4,7 @@
   <description>The paper's leg on the built-in simulator. The module begins idle: send start to /jl/rpc.</description>
   <version>1</version>
   <var name="node">localhost</var>
-  <module>
-    <name>jl-yarp</name>
-    <parameters>sim --from leg-sim.yaml --lockstep</parameters>
-    <node>${node}</node>
-    <!-- The module stops first, so that it can still return the joints to position mode. -->
-    <ensure>
-      <wait when="stop">3</wait>
-    </ensure>
-  </module>
+  <!-- First, so that it is stopped first, while there is still a robot to put into position mode. -->
   <module>
     <name>jl-yarp</name>
     <parameters>run --from leg-sim.yaml</parameters>
@@ -21,5 +13,10 @@
     <dependencies>
       <port timeout="60">/icubSim/sim/rpc</port>
     </dependencies>
+  </module>
+  <module>
+    <name>jl-yarp</name>
+    <parameters>sim --from leg-sim.yaml --lockstep</parameters>
+    <node>${node}</node>
   </module>
 </application>

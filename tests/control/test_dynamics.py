@@ -30,7 +30,7 @@ def test_the_reduced_model_matches_the_full_one_at_the_measured_angles(name, wel
     for _ in range(3):
         q, dq = random.uniform(-1, 1, (2, len(config.joints)))
         model.update(q, dq)
-        assert model.M == pytest.approx(oracle.M(q), abs=1e-9)
+        assert pytest.approx(oracle.M(q), abs=1e-9) == model.M
         assert model.bias == pytest.approx(oracle.bias(q, dq), abs=1e-9)
         assert model.gravity() == pytest.approx(oracle.G(q), abs=1e-9)
         assert model.coriolis_and_gravity(dq) == pytest.approx(oracle.bias(q, dq), abs=1e-9)
@@ -52,7 +52,7 @@ def test_mass_and_coriolis_in_xi_are_skew_symmetric():
         q, dq = space.position(random.uniform(-2, 2, 6)), random.uniform(-2, 2, 6)
         N = (in_xi(q + h * dq, dq)[0] - in_xi(q - h * dq, dq)[0]) / (2 * h) - 2 * in_xi(q, dq)[1]
         assert abs(N).max() > 1e-3
-        assert N + N.T == pytest.approx(np.zeros((6, 6)), abs=1e-7)
+        assert pytest.approx(np.zeros((6, 6)), abs=1e-7) == N + N.T
 
 
 @pytest.mark.parametrize("name", sorted(icub_models.get_robot_names()))

@@ -36,13 +36,18 @@ def start(hip, knee, **plant):
 @pytest.mark.parametrize("law", ["xi", "xi-direct", "classical"])
 def test_compliance_in_mid_range_is_the_bare_laws(law):
     push = Push(torques={"r_hip_pitch": 3, "r_knee": -2}, hold=9)
-    guarded, bare = (run(leg(law=law, guard=on, plant=start(27, -50)), 4, push=push)[0][-1] - [27, -50] for on in (True, False))
+    guarded, bare = (
+        run(leg(law=law, guard=on, plant=start(27, -50)), 4, push=push)[0][-1] - [27, -50]
+        for on in (True, False)
+    )
     assert guarded == pytest.approx(bare, rel=0.01) and abs(bare).min() > 5
 
 
 @pytest.mark.parametrize("gains", [{}, PAPER_GAINS], ids=["design gains", "paper gains"])
 @pytest.mark.parametrize("target", [[82, -3], [-27, -97]])
-@pytest.mark.parametrize("plant", [{"viscous": 0.2, "delay": 0.01}, {"viscous": 1.5}, {"viscous": 1, "torque_lag": 0}], ids=str)
+@pytest.mark.parametrize(
+    "plant", [{"viscous": 0.2, "delay": 0.01}, {"viscous": 1.5}, {"viscous": 1, "torque_lag": 0}], ids=str
+)
 def test_a_set_point_3_degrees_from_a_limit_is_reached_without_chatter(plant, target, gains):
     q, outputs = run(leg(joints=gains, plant=plant | NOISE), 4, target)
     assert q[-100:].mean(axis=0) == pytest.approx(target, abs=0.25)
@@ -50,7 +55,9 @@ def test_a_set_point_3_degrees_from_a_limit_is_reached_without_chatter(plant, ta
     assert (np.std([output.torque for output in outputs[-100:]], axis=0) < 0.015 * np.array([55.5, 37])).all()
 
 
-@pytest.mark.parametrize("plant", [{"viscous": 0.223}, {"viscous": 0.5, "coulomb": 0.2, "delay": 0.01}], ids=str)
+@pytest.mark.parametrize(
+    "plant", [{"viscous": 0.223}, {"viscous": 0.5, "coulomb": 0.2, "delay": 0.01}], ids=str
+)
 def test_the_papers_sinusoid_is_tracked_within_2_degrees(plant):
     config = leg(joints=PAPER_GAINS, plant=plant | NOISE)
     space = Controller(config).space
@@ -60,7 +67,9 @@ def test_the_papers_sinusoid_is_tracked_within_2_degrees(plant):
 
 
 def test_the_observer_finds_a_push():
-    _, outputs = run(leg(plant=start(27, -50)), 3, push=Push(torques={"r_hip_pitch": 5, "r_knee": -3}, hold=9))
+    _, outputs = run(
+        leg(plant=start(27, -50)), 3, push=Push(torques={"r_hip_pitch": 5, "r_knee": -3}, hold=9)
+    )
     assert outputs[-1].disturbance == pytest.approx([5, -3], abs=0.05)
 
 
@@ -73,9 +82,13 @@ def test_a_safe_wish_passes_unchanged():
 
 def test_speed_and_torque_rate_stay_bounded_under_full_torque():
     limits = {"max_speed": 100, "max_torque_rate": 400}
-    q, outputs = run(leg(joints={"r_hip_pitch": limits, "r_knee": limits}, plant=start(-20, -90)), 2.5, wish=[55.5, 37])
+    q, outputs = run(
+        leg(joints={"r_hip_pitch": limits, "r_knee": limits}, plant=start(-20, -90)), 2.5, wish=[55.5, 37]
+    )
     assert abs(np.diff([output.torque for output in outputs], axis=0)).max() <= 4 + 1e-9
-    assert np.diff(q, axis=0).max() / 0.01 < 150 and np.diff(q, axis=0)[40:70].mean(axis=0) / 0.01 == pytest.approx([100, 100], rel=0.1)
+    assert np.diff(q, axis=0).max() / 0.01 < 150 and np.diff(q, axis=0)[40:70].mean(
+        axis=0
+    ) / 0.01 == pytest.approx([100, 100], rel=0.1)
     assert q[-1] == pytest.approx([82.5, -2.5], abs=0.3) and (q < [85, 0]).all()
 
 
@@ -102,7 +115,13 @@ def test_the_projection_is_the_optimum_that_another_solver_finds(seed):
         a = np.linalg.solve(M, t - load)
         return np.concatenate((a - least, most - a))
 
-    best = minimize(lambda t: (t - wish) @ np.linalg.solve(M, t - wish) / 1e3, load, bounds=list(zip(-cap, cap, strict=True)), constraints={"type": "ineq", "fun": slack}, tol=1e-12)
+    best = minimize(
+        lambda t: (t - wish) @ np.linalg.solve(M, t - wish) / 1e3,
+        load,
+        bounds=list(zip(-cap, cap, strict=True)),
+        constraints={"type": "ineq", "fun": slack},
+        tol=1e-12,
+    )
     assert verdict is Verdict.LIMITED and torque == pytest.approx(best.x, abs=0.02)
 
 
@@ -119,11 +138,15 @@ def test_when_no_torque_is_enough_it_brakes_with_all_there_is_and_says_so():
     assert output.verdict is Verdict.SATURATED and output.torque[0] == pytest.approx(-12)
 
 
-@pytest.mark.parametrize("answer", [(np.zeros(2), 0.0, -4, {}), (np.full(2, np.nan), np.nan, 1, {})], ids=["gives up", "NaN"])
+@pytest.mark.parametrize(
+    "answer", [(np.zeros(2), 0.0, -4, {}), (np.full(2, np.nan), np.nan, 1, {})], ids=["gives up", "NaN"]
+)
 def test_when_the_solver_fails_it_still_brakes_and_says_so(monkeypatch, answer):
     solved = hip_rushing_at_its_limit(55.5)
     monkeypatch.setattr(daqp, "solve", lambda *_, **__: answer)
     output = hip_rushing_at_its_limit(55.5)
     assert output.verdict is Verdict.FAILED and np.isfinite(output.torque).all()
     M, bias = Oracle(leg()).M(output.q), Oracle(leg()).bias(output.q, [2, 0])
-    assert np.linalg.solve(M, output.torque - bias)[0] <= np.linalg.solve(M, solved.torque - bias)[0] + 0.1 < -10
+    assert (
+        np.linalg.solve(M, output.torque - bias)[0] <= np.linalg.solve(M, solved.torque - bias)[0] + 0.1 < -10
+    )

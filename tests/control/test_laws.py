@@ -55,7 +55,11 @@ def test_the_configuration_knows_every_law():
 @pytest.mark.parametrize("law", LAW_NAMES)
 @pytest.mark.parametrize("config", [leg(), shipped("whole-leg"), other_arm()], ids=["2", "6", "prismatic"])
 def test_without_the_guard_the_torque_is_the_equation(config, law, coriolis):
-    controller, oracle, random = bare(config, law=law, coriolis=coriolis), Oracle(config), np.random.default_rng(3)
+    controller, oracle, random = (
+        bare(config, law=law, coriolis=coriolis),
+        Oracle(config),
+        np.random.default_rng(3),
+    )
     n = len(config.joints)
     controller.reset(0, controller.space.q0, np.zeros(n))
     for tick in range(10):
@@ -74,10 +78,16 @@ def test_the_stated_stiffness_and_damping_are_the_torques_slopes(law):
 
     def effort(dx, dv):
         positions, speeds = np.array([q + dx, q - 0.05]), np.array([rest + dv, rest])
-        return LAWS[law](Problem(controller.model, controller.space, controller.kp, controller.kd, positions, speeds, rest))
+        return LAWS[law](
+            Problem(controller.model, controller.space, controller.kp, controller.kd, positions, speeds, rest)
+        )
 
-    assert effort(0, 0).stiffness == pytest.approx((effort(-h, 0).torque - effort(h, 0).torque) / (2 * h), rel=1e-5)
-    assert effort(0, 0).damping == pytest.approx((effort(0, -h).torque - effort(0, h).torque) / (2 * h), rel=1e-5)
+    assert effort(0, 0).stiffness == pytest.approx(
+        (effort(-h, 0).torque - effort(h, 0).torque) / (2 * h), rel=1e-5
+    )
+    assert effort(0, 0).damping == pytest.approx(
+        (effort(0, -h).torque - effort(0, h).torque) / (2 * h), rel=1e-5
+    )
 
 
 @pytest.mark.parametrize("guard", [False, True])
@@ -104,14 +114,23 @@ def test_the_torque_is_finite_and_capped_for_any_finite_input(law, guard):
     space, t = controller.space, 0.0
 
     def wild():
-        choices = [space.low, space.high, np.nextafter(space.high, -9), random.normal(size=2) * 10.0 ** random.integers(-3, 300)]
+        choices = [
+            space.low,
+            space.high,
+            np.nextafter(space.high, -9),
+            random.normal(size=2) * 10.0 ** random.integers(-3, 300),
+        ]
         return np.choose(random.integers(4, size=2), choices)
 
     controller.reset(0, wild(), wild())
     for _ in range(300):
         t += random.choice([0.01, 0.01, 0, -1, 1e-9, 100])
         controller.set_reference(lambda t, motion=(wild(), wild(), wild()): motion)  # noqa: B008
-        output = controller.filter(t, wild(), wild(), wild()) if random.random() < 0.2 else controller.step(t, wild(), wild())
+        output = (
+            controller.filter(t, wild(), wild(), wild())
+            if random.random() < 0.2
+            else controller.step(t, wild(), wild())
+        )
         assert (abs(output.torque) <= [55.5, 37]).all()
 
 
@@ -121,7 +140,11 @@ def test_the_lemma_in_continuous_time_v_never_grows_and_no_limit_is_crossed(movi
     controller, oracle = bare(leg(), coriolis="exact"), Oracle(leg())
     controller.set_gains(kd=[kd, kd])
     space = controller.space
-    reference = Sinusoid(space.q0, space.delta / 1.1, [0.25, 0.65], [0, -np.pi / 2]) if moving else Hold(np.radians([-18.5, -10]))
+    reference = (
+        Sinusoid(space.q0, space.delta / 1.1, [0.25, 0.65], [0, -np.pi / 2])
+        if moving
+        else Hold(np.radians([-18.5, -10]))
+    )
     start = np.array([*np.radians([-14, -60]), -2, 5])  # flying toward two limits
     controller.reset(0, start[:2], start[2:])
     controller.set_reference(reference)
@@ -133,7 +156,9 @@ def test_the_lemma_in_continuous_time_v_never_grows_and_no_limit_is_crossed(movi
     def V(t, q, dq):
         xi, dxi, _, J, _ = in_xi(space, q, dq)
         xi_d, dxi_d, *_ = in_xi(space, *reference(t))
-        return ((dxi - dxi_d) @ J @ oracle.M(q) @ J @ (dxi - dxi_d) + (xi - xi_d) @ (controller.kp * (xi - xi_d))) / 2
+        return (
+            (dxi - dxi_d) @ J @ oracle.M(q) @ J @ (dxi - dxi_d) + (xi - xi_d) @ (controller.kp * (xi - xi_d))
+        ) / 2
 
     path = solve_ivp(rate, (0, 0.8), start, method="DOP853", rtol=1e-9, atol=1e-11)
     values = np.array([V(t, x[:2], x[2:]) for t, x in zip(path.t, path.y.T, strict=True)])

@@ -9,7 +9,9 @@ WAVE = Sinusoid([0.5, -0.85], [0.9, 0.8], [0.25, 0.65], [0, -1.5], start=0.3)
 MOVE = Move(0.1, REST, [1.4, -0.1], 0.8, LIMITS)
 
 
-@pytest.mark.parametrize("reference", [Hold([1, 2]), WAVE, MOVE, Fade(MOVE, WAVE, 0.5, 2.0)], ids=lambda r: type(r).__name__)
+@pytest.mark.parametrize(
+    "reference", [Hold([1, 2]), WAVE, MOVE, Fade(MOVE, WAVE, 0.5, 2.0)], ids=lambda r: type(r).__name__
+)
 def test_speed_and_acceleration_are_the_derivatives(reference):
     for t in np.linspace(0.2, 4, 50):
         slope = (np.array(reference(t + 1e-6)) - np.array(reference(t - 1e-6))) / 2e-6
@@ -26,7 +28,11 @@ def test_a_move_retargeted_under_way_is_smooth_bounded_and_inside(seed):
         assert np.array(reference(t)) == pytest.approx(np.array(before), abs=1e-9)
         for t in t + np.linspace(0, random.choice([0.01, 0.3, 3]), 20):  # noqa: B020
             q, dq, _ = reference(t)
-            assert (q >= LIMITS[0] - 1e-12).all() and (q <= LIMITS[1] + 1e-12).all() and (abs(dq) <= 0.8 + 1e-9).all()
+            assert (
+                (q >= LIMITS[0] - 1e-12).all()
+                and (q <= LIMITS[1] + 1e-12).all()
+                and (abs(dq) <= 0.8 + 1e-9).all()
+            )
     assert reference(t + 10)[0] == pytest.approx(target)
 
 

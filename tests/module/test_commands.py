@@ -54,7 +54,13 @@ def test_a_bad_command_names_its_cause_and_changes_nothing(rig, line, message):
 
 
 def test_what_is_set_can_be_got(rig):
-    for key, values in [("kp", [30, 12.5]), ("kd", [2, 0]), ("law", ["classical"]), ("guard", ["off"]), ("ref", [10, -20])]:
+    for key, values in [
+        ("kp", [30, 12.5]),
+        ("kd", [2, 0]),
+        ("law", ["classical"]),
+        ("guard", ["off"]),
+        ("ref", [10, -20]),
+    ]:
         rig.commands.run(["SET", key, values])  # a list, of integers too
         assert rig.send(f"get {key}") == values
     rig.send("set limits r_knee -90 -10")

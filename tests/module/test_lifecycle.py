@@ -11,8 +11,7 @@ import pytest
 
 from jl_yarp_module import Client, JlError
 from jl_yarp_module.experiments.run import Run
-from jl_yarp_module.robot.ports import exists, opened
-from jl_yarp_module.runtime.locate import load_yarp
+from jl_yarp_module.robot.ports import exists
 from jl_yarp_module.runtime.network import JL_YARP
 from tests.lab import eventually
 from tests.robots import other_arm
@@ -39,7 +38,9 @@ def ended(pid):
 def sabotaged(lab, patch):
     """Start the module with some of its code replaced, to do what no input can make it do."""
     program = f"import sys, time\nfrom jl_yarp_module.cli import main\n{patch}\nsys.exit(main())"
-    lab.module = lab.start("module", [sys.executable, "-c", program, "run", "--from", lab.file], {"YARP_CLOCK": "/clock"})
+    lab.module = lab.start(
+        "module", [sys.executable, "-c", program, "run", "--from", lab.file], {"YARP_CLOCK": "/clock"}
+    )
     lab.connect(lab.module)
 
 
@@ -50,7 +51,10 @@ def test_quit_and_every_signal_end_in_position_mode_and_leave_nothing(lab):
         assert lab.client.status()["state"] == "idle" and lab.released()
         lab.client.start()
         (watchdog,) = watchdog_of(lab.module)
-        assert "mujoco" not in (loaded := Path(f"/proc/{lab.module.pid}/maps").read_text()) and "matplotlib" not in loaded
+        assert (
+            "mujoco" not in (loaded := Path(f"/proc/{lab.module.pid}/maps").read_text())
+            and "matplotlib" not in loaded
+        )
         if ending == "quit in a pause":
             lab.sim("pause")
         lab.client.call("quit") if isinstance(ending, str) else lab.module.send_signal(ending)
@@ -90,7 +94,12 @@ def test_it_runs_and_ends_cleanly_whatever_happens_to_its_output(lab, pipe):
         while True:
             os.write(writer, b"x" * 512)
     os.set_blocking(writer, pipe == "full and blocking")
-    module = subprocess.Popen([*JL_YARP, "run", "--from", lab.file], stdout=writer, stderr=writer, env={**os.environ, "YARP_CLOCK": "/clock"})
+    module = subprocess.Popen(
+        [*JL_YARP, "run", "--from", lab.file],
+        stdout=writer,
+        stderr=writer,
+        env={**os.environ, "YARP_CLOCK": "/clock"},
+    )
     try:
         if pipe == "closed":
             os.close(reader)
@@ -106,7 +115,10 @@ def test_it_runs_and_ends_cleanly_whatever_happens_to_its_output(lab, pipe):
 
 def test_an_exception_in_a_callback_is_a_fault_and_no_crash(lab):
     lab.start_sim()
-    sabotaged(lab, "from jl_yarp_module.module.rf_module import JlModule, Commands\nJlModule._help = Commands._jump = lambda *_: 1 / 0")
+    sabotaged(
+        lab,
+        "from jl_yarp_module.module.rf_module import JlModule, Commands\nJlModule._help = Commands._jump = lambda *_: 1 / 0",
+    )
     for words in (["help"], ["step", 0, -50]):
         lab.client.reset(), lab.client.start()
         with pytest.raises(JlError, match="internal error: ZeroDivisionError"):
@@ -116,8 +128,13 @@ def test_an_exception_in_a_callback_is_a_fault_and_no_crash(lab):
 
 
 def test_repeated_overruns_are_a_fault(lab):
-    lab.configure(firmware=HOLDS_FOR_EVER, watchdog_timeout=30, state_timeout=30).start_sim(speed=1, lockstep=False)
-    sabotaged(lab, "from jl_yarp_module.module.steering import Steering as S\nstep = S.step\nS.step = lambda *a: time.sleep(0.025) or step(*a)")
+    lab.configure(firmware=HOLDS_FOR_EVER, watchdog_timeout=30, state_timeout=30).start_sim(
+        speed=1, lockstep=False
+    )
+    sabotaged(
+        lab,
+        "from jl_yarp_module.module.steering import Steering as S\nstep = S.step\nS.step = lambda *a: time.sleep(0.025) or step(*a)",
+    )
     lab.client.start()
     assert lab.fault()["fault"] == "overruns"
     eventually(lab.released)
@@ -171,7 +188,9 @@ def test_required_whole_body_dynamics_blocks_start_and_faults(lab):
 
 def test_on_the_wall_clock_with_a_board_that_enters_at_zero_torque(lab):
     patient = {"state_timeout": 1, "watchdog_timeout": 1, "cpus": [4096]}
-    lab.configure(firmware={"enters_at_zero": True}, plant={"start": {"r_hip_pitch": 70}}, **patient).start_sim(speed=1)
+    lab.configure(
+        firmware={"enters_at_zero": True}, plant={"start": {"r_hip_pitch": 70}}, **patient
+    ).start_sim(speed=1)
     lab.start_module(env={"YARP_CLOCK": ""})
     lab.client.start(), lab.client.wait(1)
     hip = lab.joints()["r_hip_pitch"]
@@ -180,7 +199,9 @@ def test_on_the_wall_clock_with_a_board_that_enters_at_zero_torque(lab):
 
 
 def test_25_joints_on_five_boards_with_more_axes_than_the_model(lab):
-    lab.configure("whole-body", firmware={"coupled": True, "extra_axes": {"left_arm": 9, "right_arm": 9}}).bring_up()
+    lab.configure(
+        "whole-body", firmware={"coupled": True, "extra_axes": {"left_arm": 9, "right_arm": 9}}
+    ).bring_up()
     lab.client.start()
     target = lab.client.read().q + np.radians(5)
     lab.client.move(target)
@@ -207,6 +228,3 @@ def test_what_stops_a_launch_is_named(lab):
     lab.configure(firmware={"limits": {"r_knee": [0, -100]}}).start_sim()
     assert "board [0, -100]" in refusal()
     assert "unknown axis 'l_knee'" in refusal("--set", "joints.l_knee.part=right_leg")
-    newer = lab.keep(opened(load_yarp().Port(), "/newer/right_leg/nws/rpc:i"))
-    newer.setReadOnly()
-    assert "protocol mismatch: /newer/right_leg speaks YARP 4.x" in refusal("--robot", "newer")

@@ -92,7 +92,9 @@ def test_an_exception_in_a_tick_ends_in_position_mode(monkeypatch, part):
     monkeypatch.setattr(getattr(rig.supervisor, owner), method, lambda *_: 1 / 0)
     ticks(rig, 1)
     assert modes(rig) == ["pos", "pos"]
-    assert rig.supervisor.fault.name == "internal-error" and "ZeroDivisionError" in rig.supervisor.fault.detail
+    assert (
+        rig.supervisor.fault.name == "internal-error" and "ZeroDivisionError" in rig.supervisor.fault.detail
+    )
 
 
 def test_no_torque_is_sent_before_the_state_is_real():
@@ -114,7 +116,12 @@ def test_a_joint_that_faults_on_entering_is_named_and_never_cleared_unasked():
     with pytest.raises(JlError, match="hardware fault"):
         rig.do("start")
     assert modes(rig) == ["hwfa", "hwfa"]
-    rig.do("reset hardware"), rig.do("sim place r_knee -50"), rig.do("sim place r_hip_pitch 0"), rig.do("start")
+    (
+        rig.do("reset hardware"),
+        rig.do("sim place r_knee -50"),
+        rig.do("sim place r_hip_pitch 0"),
+        rig.do("start"),
+    )
     assert modes(rig) == ["torq", "torq"]
 
 
@@ -129,7 +136,10 @@ def test_a_board_that_will_not_leave_torque_mode_is_held_and_asked_again():
     rig.do("sim fail ignore-modes")
     with pytest.raises(JlError, match="not confirmed position mode"):
         rig.do("stop")
-    assert degrees(ticks(rig, 100))[-1] == pytest.approx([-14, -60], abs=0.5) and modes(rig) == ["torq", "torq"]
+    assert degrees(ticks(rig, 100))[-1] == pytest.approx([-14, -60], abs=0.5) and modes(rig) == [
+        "torq",
+        "torq",
+    ]
     with pytest.raises(JlError, match="not confirmed"):
         rig.do("reset")
     rig.do("sim mend"), ticks(rig, 5)
@@ -147,7 +157,11 @@ def test_joints_already_in_torque_mode_are_not_taken_or_released():
 
 def test_part_of_a_coupled_set_is_refused_and_the_whole_set_works():
     coupled = {"firmware": {"coupled": True, "extra_axes": {"right_arm": 9}}}
-    rig = LocalRig(leg().model_copy(update={"joints": {"r_shoulder_roll": shipped("arm").joints["r_shoulder_roll"]}}).changed(**coupled))
+    rig = LocalRig(
+        leg()
+        .model_copy(update={"joints": {"r_shoulder_roll": shipped("arm").joints["r_shoulder_roll"]}})
+        .changed(**coupled)
+    )
     with pytest.raises(JlError, match="r_shoulder_pitch, r_shoulder_yaw changed mode too"):
         rig.do("start")
     assert "torq" not in rig.firmware.modes
@@ -161,7 +175,9 @@ def test_a_start_on_or_just_past_a_limit_is_gentle(law, knee):
     samples = ticks(rig, 250)
     q = degrees(samples)
     assert samples[-1].state == "active" and samples[-1].output.margin.min() > np.radians(2)
-    assert np.degrees(min(sample.output.margin.min() for sample in samples)) > min(-knee, knee + 100, 0) - 0.25
+    assert (
+        np.degrees(min(sample.output.margin.min() for sample in samples)) > min(-knee, knee + 100, 0) - 0.25
+    )
     assert abs(q[10:] - q[:-10]).max() / 0.1 < 25 and largest_jump(samples) < 0.02 * 37
 
 
@@ -180,7 +196,9 @@ def test_a_start_far_outside_is_refused_with_the_numbers():
 
 @pytest.mark.parametrize("zero", [False, True])
 def test_start_causes_no_jolt_even_with_a_wrong_model(zero):
-    rig = LocalRig(leg(plant={"start": {"r_hip_pitch": 60}, "gravity_scale": 1.1}, firmware={"enters_at_zero": zero}))
+    rig = LocalRig(
+        leg(plant={"start": {"r_hip_pitch": 60}, "gravity_scale": 1.1}, firmware={"enters_at_zero": zero})
+    )
     ticks(rig, 5)
     held = rig.plant.torque[[0, 3]]
     rig.send("start")
@@ -191,11 +209,23 @@ def test_start_causes_no_jolt_even_with_a_wrong_model(zero):
 
 @pytest.mark.parametrize(
     "change",
-    ["set law classical", "set law gravity", "set law xi-computed-torque", "set guard off", "set kp 200 50", "set kd 4 2", "set limits r_knee -70 -20"],
+    [
+        "set law classical",
+        "set law gravity",
+        "set law xi-computed-torque",
+        "set guard off",
+        "set kp 200 50",
+        "set kd 4 2",
+        "set limits r_knee -70 -20",
+    ],
 )
 def test_a_change_while_loaded_causes_no_jump_in_torque(change):
     rig = active()
-    rig.do("set ref 30 -50"), rig.do("sim push torque r_hip_pitch 6 0.5 99 1"), rig.do("sim push torque r_knee 2 0.5 99 1")
+    (
+        rig.do("set ref 30 -50"),
+        rig.do("sim push torque r_hip_pitch 6 0.5 99 1"),
+        rig.do("sim push torque r_knee 2 0.5 99 1"),
+    )
     before = ticks(rig, 400)[-1]
     rig.do(change)
     after = ticks(rig, 100)
@@ -223,7 +253,9 @@ def test_the_model_follows_joints_that_someone_else_moves():
     rig = active(leg(), "sim place r_hip_pitch 50")
     rig.firmware.speeds[1] = 0.5
     rig.firmware.move(1, 1.2)
-    assert degrees(ticks(rig, 500))[-1] == pytest.approx([50, -60], abs=0.2) and rig.plant.q[1] == pytest.approx(1.2)
+    assert degrees(ticks(rig, 500))[-1] == pytest.approx([50, -60], abs=0.2) and rig.plant.q[
+        1
+    ] == pytest.approx(1.2)
 
 
 def test_a_coarse_stream_gives_smooth_motion_and_a_hold():
@@ -250,7 +282,14 @@ def test_when_the_torque_stream_stops_the_law_holds_that_pose():
 
 @pytest.mark.parametrize(
     "config",
-    [shipped("whole-leg"), shipped("arm"), shipped("whole-body"), other_arm(), leg(base_rpy=[30, 60, 0]), leg(period=0.001)],
+    [
+        shipped("whole-leg"),
+        shipped("arm"),
+        shipped("whole-body"),
+        other_arm(),
+        leg(base_rpy=[30, 60, 0]),
+        leg(period=0.001),
+    ],
     ids=["leg", "arm", "25 joints", "not an iCub", "tilted", "1 kHz"],
 )
 def test_any_joints_reach_a_pose_near_their_limits(config):
@@ -264,7 +303,20 @@ def test_any_joints_reach_a_pose_near_their_limits(config):
 
 def nonsense(rng):
     junk = ["", "nan", "-inf", "1e99", "x", "on", "r_knee", "true", "(", "5", "-50", "0.3"]
-    verbs = ["start", "stop", "reset", "step", "set ref", "set sine", "set kp", "set kd", "set limits", "set law", "set guard", "get"]
+    verbs = [
+        "start",
+        "stop",
+        "reset",
+        "step",
+        "set ref",
+        "set sine",
+        "set kp",
+        "set kd",
+        "set limits",
+        "set law",
+        "set guard",
+        "get",
+    ]
     return " ".join([rng.choice(verbs), *rng.choices(junk, k=rng.randint(1, 5))])
 
 
@@ -294,18 +346,33 @@ def test_under_random_commands_and_faults_torque_mode_is_never_unattended(seed):
     rng, rig = random.Random(seed), LocalRig(leg(firmware={"torque_timeout": 0}))
     supervisor, futures, unwanted, seen = rig.supervisor, [], 0, set()
     for _ in range(150):
-        line, before = something(rng), (supervisor.phase, supervisor.controller.reference if supervisor.output else None, supervisor.controller.kp.tolist())
+        line, before = (
+            something(rng),
+            (
+                supervisor.phase,
+                supervisor.controller.reference if supervisor.output else None,
+                supervisor.controller.kp.tolist(),
+            ),
+        )
         try:
             futures.append(rig.send(line))
         except JlError:
-            assert before == (supervisor.phase, supervisor.controller.reference if supervisor.output else None, supervisor.controller.kp.tolist())
+            assert before == (
+                supervisor.phase,
+                supervisor.controller.reference if supervisor.output else None,
+                supervisor.controller.kp.tolist(),
+            )
         for _ in range(rng.choice([1, 1, 3, 20])):
             sample = rig.tick()
             seen.add(sample.state)
             assert not (supervisor.fault and supervisor.fault.name == "internal-error"), supervisor.fault
             if "torq" in modes(rig):
                 assert sample.torque is not None and (abs(sample.torque) <= [55.5, 37]).all()
-            unwanted = unwanted + 1 if "torq" in modes(rig) and supervisor.phase not in (Phase.ENTERING, Phase.ACTIVE) else 0
+            unwanted = (
+                unwanted + 1
+                if "torq" in modes(rig) and supervisor.phase not in (Phase.ENTERING, Phase.ACTIVE)
+                else 0
+            )
             assert unwanted <= 5
     rig.do("sim mend"), rig.send("stop"), ticks(rig, 10)
     assert "torq" not in modes(rig) and {"idle", "active"} <= seen

@@ -1,0 +1,122 @@
+"""Other ways of keeping limits, each on top of the classical law, and the guard with one part removed."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from jl_yarp_module import Controller
+from jl_yarp_module.config import Config
+from jl_yarp_module.control.arrays import Array
+from jl_yarp_module.control.controller import Output
+from jl_yarp_module.control.guard import Guard
+from jl_yarp_module.control.projection import Verdict, project
+
+TOWARD = np.array([[-1.0], [1.0]])
+
+
+class Baseline(Controller):
+    """`limit` gets the distance x to each wall and the speed v toward it: row 0 low, row 1 high."""
+
+    GRID: dict[str, tuple[float, ...]]
+
+    def __init__(self, config: Config, standoff: float, **gains: float) -> None:
+        super().__init__(config.changed(law="classical", guard=False))
+        self.gains, self.cap = gains, self.joints.max_torque
+        self.walls = np.array([-self.joints.low, self.joints.high]) - np.radians(standoff)
+
+    def step(self, t: float, q: ArrayLike, dq: ArrayLike) -> Output:
+        output = super().step(t, q, dq)
+        torque = self.limit(output.torque, self.walls - TOWARD * q, TOWARD * dq, **self.gains)
+        return output._replace(torque=torque.clip(-self.cap, self.cap))
+
+    def limit(self, wish: Array, x: Array, v: Array, **gains: float) -> Array:
+        raise NotImplementedError
+
+    def within(self, wish: Array, bounds: Array) -> Array:
+        """The nearest torque whose acceleration in the model is under `bounds`, by the guard's own QP."""
+        least, most = np.minimum(-bounds[0], bounds[1]), np.maximum(-bounds[0], bounds[1])
+        return project(self.model.M, self.model.bias, wish, (least, most), (-self.cap, self.cap))[0]
+
+
+class Wall(Baseline):
+    """Franka's joint wall: a damped zone, then a spring and damper. Gains are per Nm of max_torque."""
+
+    GRID = {"standoff": (5, 10, 15), "stiffness": (1, 2, 4), "damping": (0.025, 0.05, 0.08)}  # noqa: RUF012
+
+    def limit(self, wish: Array, x: Array, v: Array, **gains: float) -> Array:
+        inside = gains["stiffness"] * np.maximum(-x, 0) + gains["damping"] * v * (x < np.radians(5))
+        return wish - self.cap * (TOWARD * inside).sum(axis=0)
+
+
+class SoftLimiter(Baseline):
+    """ros2_control's: the effort toward a wall is at most k_v (min(k_p x, max_speed) − v)."""
+
+    GRID = {"standoff": (5, 10, 15), "k_position": (15, 30, 60), "k_velocity": (0.04, 0.06, 0.1)}  # noqa: RUF012
+
+    def limit(self, wish: Array, x: Array, v: Array, **gains: float) -> Array:
+        speed = (gains["k_position"] * x).clip(-self.joints.max_speed, self.joints.max_speed)
+        most = gains["k_velocity"] * self.cap * (speed - v)
+        return np.minimum(np.maximum(wish, -most[0]), most[1])
+
+
+class BarrierFunction(Baseline):
+    """The second-order control barrier function: v̇ ≤ k₁ k₂ x − (k₁ + k₂) v."""
+
+    GRID = {"standoff": (5, 10, 15), "k1": (15, 25, 40), "k2": (25, 40, 60)}  # noqa: RUF012
+
+    def limit(self, wish: Array, x: Array, v: Array, **gains: float) -> Array:
+        return self.within(wish, gains["k1"] * gains["k2"] * x - (gains["k1"] + gains["k2"]) * v)
+
+
+class Viability(Baseline):
+    """TSID's bounds on position, speed and viability over a step dt, for a deceleration A."""
+
+    GRID = {"standoff": (5, 10, 15), "dt": (0.02, 0.035, 0.05), "A": (10, 40, 160)}  # noqa: RUF012
+
+    def limit(self, wish: Array, x: Array, v: Array, **gains: float) -> Array:
+        dt, A = gains["dt"], gains["A"]
+        position = 2 * (x - dt * v) / dt**2
+        turns_within_the_step = (v > 0) & (position <= -v / dt) & (x > 0)
+        position = np.where(
+            turns_within_the_step, np.minimum(-(v**2) / (2 * np.maximum(x, 1e-6)), -v / dt), position
+        )
+        b, c = dt * (2 * v + A * dt), v**2 - 2 * A * (x - dt * v)
+        discriminant = b**2 - 4 * dt**2 * c
+        viable = np.where(discriminant >= 0, (np.sqrt(abs(discriminant)) - b) / (2 * dt**2), -v / dt)
+        speed = (self.joints.max_speed - v) / dt
+        return self.within(wish, np.minimum(np.minimum(position, np.maximum(viable, -v / dt)), speed))
+
+
+BASELINES = {
+    "Spring-damper wall (Franka)": Wall,
+    "Soft effort limiter (ros2_control)": SoftLimiter,
+    "Second-order barrier function": BarrierFunction,
+    "Viability bounds (TSID)": Viability,
+}
+ABLATIONS = {
+    "no softening": {"lead": 0, "look_ahead": 0},
+    "no observer": {"observer_rate": 0},
+    "no drift term": {"caution": 0},
+    "no model of delay and lag": {"delay": 0, "lag": 0},
+    "no braking curve": {"braking_share": 1e9},
+    "no friction terms": {"friction_share": 0},
+}
+
+
+def ablated(config: Config, **changes: Any) -> Controller:
+    return Controller(config, make_guard=lambda tuning, joints: Guard(replace(tuning, **changes), joints))
+
+
+class _SofteningAlone(Guard):
+    def limit(self, M: Array, q: Array, dq: Array, wish: Array, last: Array | None) -> tuple[Array, Verdict]:
+        return wish.clip(-self._max_torque, self._max_torque), Verdict.FREE
+
+
+def without_barrier(config: Config) -> Controller:
+    return Controller(config, make_guard=_SofteningAlone)
+
+
+def bare(config: Config, law: str) -> Controller:
+    return Controller(config.changed(law=law, guard=False))

@@ -1,0 +1,8 @@
+"""Every figure of docs/performance.md. It needs the `bench` extra, for TSID."""
+
+import subprocess
+import sys
+
+if __name__ == "__main__":
+    for name in ("step", "loop"):
+        subprocess.run([sys.executable, "-m", f"benchmarks.{name}"], check=True)

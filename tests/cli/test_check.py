@@ -1,0 +1,40 @@
+import subprocess
+
+from jl_yarp_module.runtime.network import JL_YARP
+
+
+def check(lab, *options):
+    done = subprocess.run([*JL_YARP, "check", "--from", lab.file, *options], capture_output=True, text=True)
+    assert "Traceback" not in done.stderr
+    return done.returncode, [" ".join(line.split()) for line in done.stdout.splitlines()]
+
+
+def has(lines, start, *parts):
+    return any(line.startswith(start) and all(part in line for part in parts) for line in lines)
+
+
+def test_check_names_each_problem_with_its_fix_and_moves_nothing(lab):
+    status, lines = check(lab)
+    assert status == 1 and has(lines, "problem boards", "start the robot") and has(lines, "ok torque")
+
+    lab.start_sim(speed=1)
+    status, lines = check(lab)
+    assert status == 0 and all(line.startswith("ok") for line in lines), lines
+    assert has(lines, "ok limits", "configuration [-30, 85], board [-35, 85], model [-45, 134]")
+    assert has(lines, "ok state", "10.0 ms") and has(lines, "ok wholeBodyDynamics")
+
+    lab.sim("fail estimator-silent"), lab.sim("place r_knee 9")
+    bad = [
+        "period=0.002",
+        "whole_body_dynamics=required",
+        "guard=false",
+        "joints.r_hip_pitch.max_torque=10",
+        "joints.r_knee.kd=90",
+    ]
+    status, lines = check(lab, *(word for setting in bad for word in ("--set", setting)))
+    assert status == 1 and has(lines, "warning state", "slower than the tick", "Set the board's period")
+    assert has(lines, "problem wholeBodyDynamics", "start it") and has(lines, "problem pose", "9.00 outside")
+    assert has(lines, "problem torque", "r_hip_pitch", "Raise max_torque") and has(
+        lines, "problem gains", "lower kp and kd"
+    )
+    assert all(joint["mode"] == "position" and joint["since"] == 0 for joint in lab.joints().values())

@@ -1,0 +1,35 @@
+import subprocess
+
+import pytest
+
+from jl_yarp_module.runtime.locate import load_yarp
+from jl_yarp_module.runtime.network import JL_YARP
+from tests.lab import eventually
+
+
+def play(*options, typed=""):
+    return subprocess.run([*JL_YARP, "play", *options], input=typed, capture_output=True, text=True)
+
+
+def test_a_robot_that_is_not_a_simulator_moves_only_after_a_yes(running, tmp_path):
+    running.client.stop()
+    # With its console's name gone, nothing shows that this robot is simulated.
+    contact = load_yarp().Network.queryName("/icubSim/sim/rpc")
+    load_yarp().Network.unregisterName("/icubSim/sim/rpc")
+    try:
+        refused = play("experiment-1", typed="y\n")
+        assert refused.returncode == 1 and "not confirmed" in refused.stderr
+        assert running.joints()["r_knee"]["highest"] == pytest.approx(-60, abs=0.1)
+        assert "kept" in play("experiment-1", typed="yes\n").stdout
+    finally:
+        load_yarp().Network.registerContact(contact)
+    assert running.joints()["r_knee"]["highest"] > -11 and running.released()
+
+
+def test_an_interrupted_scenario_stops_the_robot_and_puts_the_settings_back(running):
+    running.client.stop()
+    player = running.start("play", [*JL_YARP, "play", "experiment-3", "--set", "law=xi-direct"])
+    eventually(lambda: running.client.status()["state"] == "active")
+    player.terminate()
+    assert player.wait() == 130 and running.released()
+    assert running.client.call("get", "law") == ["xi"] and running.client.call("get", "kd") == [1.8, 0.6]

@@ -1,0 +1,112 @@
+"""The module against YARP's own `controlBoard_nws_yarp`. This is the one file to run under YARP 4.0."""
+
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+
+from jl_yarp_module.robot import versions
+from jl_yarp_module.robot.board import Board
+from jl_yarp_module.robot.ports import exists, opened
+from jl_yarp_module.runtime.locate import load_yarp
+from jl_yarp_module.runtime.network import JL_YARP
+from tests.lab import eventually
+
+# The fallback has no fake device, so under 3.x the server stands in front of our simulator.
+RELAY = """
+import time
+from jl_yarp_module.runtime.locate import load_yarp
+yarp = load_yarp()
+pair = "(device controlBoard_nws_yarp) (subdevice remote_controlboard)"
+if yarp.YARP_VERSION_MINOR > 8:
+    pair = "(device deviceBundler) (wrapper_device controlBoard_nws_yarp) (attached_device remote_controlboard)"
+options = yarp.Property()
+options.fromString(pair + " (name /served/right_leg) (period 0.01) (remote /icubSim/right_leg) (local /relay) (carrier fast_tcp)")
+server = yarp.PolyDriver(options)
+assert server.isValid()
+time.sleep(600)
+"""
+FAKE = """
+device deviceBundler
+wrapper_device controlBoard_nws_yarp
+attached_device fakeMotionControl
+name /served/right_leg
+period 0.01
+[GENERAL]
+Joints 3
+AxisName (r_hip_pitch r_hip_roll r_knee)
+AxisMap (0 1 2)
+AxisType (revolute revolute revolute)
+Encoder (1 1 1)
+ampsToSensor (1 1 1)
+fullscalePWM (1 1 1)
+[LIMITS]
+Min (-35 -15 -100)
+Max (85 90 20)
+"""
+# The fake device faults above 1 Nm.
+GENTLE = {"r_hip_pitch": {"max_torque": 0.9}, "r_knee": {"max_torque": 0.9, "limits": [-100, 4]}}
+
+
+def serve(lab):
+    if versions.major() >= 4:
+        (lab.folder / "fake.ini").write_text(FAKE)
+        return lab.start("server", [lab.runtime.program("yarpdev"), "--file", lab.folder / "fake.ini"])
+    lab.configure(
+        firmware={"torque_timeout": 0, "limits": {"r_knee": [-100, 20]}},
+        plant={"start": {"r_hip_pitch": 0, "r_knee": 0}},
+    )
+    lab.start_sim(speed=1, lockstep=False)
+    return lab.start("server", [sys.executable, "-c", RELAY])
+
+
+def test_start_control_and_stop_and_the_watchdog(lab):
+    lab.wait_until(lambda: exists("/served/right_leg/stateExt:o"), serve(lab))
+    lab.configure(
+        robot="served",
+        joints=GENTLE,
+        state_timeout=2,
+        watchdog_timeout=2,
+        max_delay=0.03,
+        whole_body_dynamics="ignored",
+    )
+    board = lab.keep(Board("/served/right_leg", "/test/board"))
+    axes = [board.names.index(name) for name in GENTLE]
+
+    def modes():
+        return [board.modes()[axis] for axis in axes]
+
+    for axis, position in zip(axes, (1, -1), strict=True):
+        board.move(axis, position, 100)
+    eventually(lambda: (at := board.positions()) and at[axes[1]] == pytest.approx(-1, abs=0.01))
+    lab.start_module(env={"YARP_CLOCK": ""})
+    assert lab.client.call("get", "limits", "r_knee")[:2] == [-100, 4]
+    lab.client.start()
+    eventually(lambda: modes() == ["torq", "torq"])
+    assert board.modes().count("torq") == 2
+
+    lab.client.step(np.radians([3, -3]))
+    sent = eventually(lambda: (now := lab.client.read()).torque[0] > 0.3 and now)
+    assert sent.state == "active"
+    eventually(lambda: received_torque(board, axes[0]) > 0.3)
+
+    lab.client.stop()
+    eventually(lambda: modes() == ["pos", "pos"])
+    lab.client.start(), lab.module.kill()
+    eventually(lambda: modes() == ["pos", "pos"])
+
+
+def received_torque(board, axis):
+    torques = load_yarp().DVector(len(board.names))
+    assert board._torque.getRefTorques(torques)
+    return torques[axis]
+
+
+def test_a_board_of_the_other_protocol_is_named_as_such(lab):
+    if versions.major() >= 4:
+        lab.start_sim()
+    else:
+        lab.keep(opened(load_yarp().Port(), "/icubSim/right_leg/nws/rpc:i")).setReadOnly()
+    done = subprocess.run([*JL_YARP, "run", "--from", lab.file], capture_output=True, text=True)
+    assert done.returncode == 1 and "protocol mismatch" in done.stderr
