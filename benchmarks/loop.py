@@ -84,12 +84,13 @@ class StillBoard:
 
 
 def echo(period: float) -> None:
-    """The floor: wait on the state port itself, and answer at once."""
+    """The floor: wait on the state port itself, read the state, and send its torques straight back."""
     yarp = locate.load_yarp()
     board, port = Board(PREFIX, "/echo"), opened(yarp.BufferedPortBottle(), "/echo/wake:i")
     connect(f"{PREFIX}/stateExt:o", port.getName())
     while port.read(True) is not None:
-        board.write(AXES, [0.0] * 6)
+        if reading := board.read():
+            board.write(AXES, reading.torques)
 
 
 def free_running(period: float) -> None:

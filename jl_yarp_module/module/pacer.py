@@ -6,11 +6,10 @@ from collections.abc import Callable, Sequence
 
 from ..robot.clock import Clock
 
-Stamps = Sequence[float | None]
-
 _ATTENTION = 0.02  # s of real time: `wait` returns at least this often
-_SHORT_NAP, _LONG_NAP = 2e-5, 1e-3
 _STRAGGLER = 0.05  # s of real time that a simulator's state may trail its clock
+_SHORT_NAP = 5e-5
+_SPIN = 0.04  # of a period: this close to a broadcast, waking from a nap would cost more than it saves
 
 
 class Pacer:
@@ -21,14 +20,20 @@ class Pacer:
     So it follows a board's phase and jitter, and slips by one broadcast when the two rates have come apart.
     """
 
+    _due: float
+    _opens: float  # a broadcast counts from here,
+    _closes: float  # and is waited for until here
+
     def __init__(
-        self, period: float, clock: Clock, stamps: Callable[[], Stamps], state_period: float | None
+        self,
+        period: float,
+        clock: Clock,
+        stamps: Callable[[], Sequence[float | None]],
+        state_period: float | None,
     ) -> None:
         self._period, self._clock, self._read_stamps = period, clock, stamps
-        self._state_period = state_period or period
-        self._seen = stamps()
-        self.overruns, self.interval, self.age = 0, period, 0.0
-        self.late = False
+        self._state_period, self._seen = state_period or period, stamps()
+        self.overruns, self.late, self.interval, self.age = 0, False, period, 0.0
         self._restart(clock.now())
 
     def wait(self) -> bool:
@@ -38,42 +43,41 @@ class Pacer:
             now, wall = self._clock.now(), time.monotonic()
             if now < self._last:
                 self._restart(now)
-            nap = self._time_to_tick(now, wall)
-            if nap <= 0:
+            self._note_arrivals(now)
+            if (nap := self._nap(now, wall)) is None:
                 self._begin_tick(now)
                 return True
             if wall - began > _ATTENTION:
                 return False
             if self._clock.simulated:  # it may run at any speed, or not at all
-                nap = _LONG_NAP if self._clock.paused else min(max(nap, _LONG_NAP / 10), _LONG_NAP / 2)
-            self._clock.sleep(min(nap, _LONG_NAP))
+                nap = 0.001 if self._clock.paused else min(max(nap, 1e-4), 5e-4)
+            self._clock.sleep(min(nap, self._state_period / 4, _ATTENTION))
 
-    def _time_to_tick(self, now: float, wall: float) -> float:
-        """How long it is safe to sleep; nothing if the tick should fire."""
-        self._note_arrivals(now)
+    def _nap(self, now: float, wall: float) -> float | None:
+        """How long it is safe to sleep, or None if the tick should fire."""
         if now < self._opens:
             return self._opens - now
         every = self._state_period
-        missing = [
-            at + every * math.ceil((self._opens - at) / every) for at in self._arrivals if at < self._opens
-        ]
+        missing = [at + every * math.ceil((self._opens - at) / every) for at in self._arrivals if at < self._opens]
         expected = [at for at in missing if at <= self._closes]
+        early = now < self._due - 1e-9
         if not expected:
-            return 0 if len(missing) < len(self._arrivals) else self._due - now - 1e-9
-        if now < self._due - 1e-9:
+            return self._due - now if early and len(missing) == len(self._arrivals) else None
+        if early:
             self._due_since = wall
         if now >= self._closes or (self._clock.simulated and wall - self._due_since > _STRAGGLER):
-            return 0
-        return min(max(abs(max(expected) - now) / 4, _SHORT_NAP), self._closes - now)
+            return None
+        left = max(expected) - now
+        if abs(left) < _SPIN * self._period:
+            return 0.0
+        return min(max(left / 2, _SHORT_NAP), self._closes - now)
 
     def _note_arrivals(self, now: float) -> None:
         stamps = self._read_stamps()
         if stamps != self._seen:
             for board, (new, old) in enumerate(zip(stamps, self._seen, strict=True)):
                 if new != old:  # a simulator's state may arrive before the clock that it belongs to
-                    self._arrivals[board] = (
-                        new if new and self._clock.simulated and abs(new - now) < 1 else now
-                    )
+                    self._arrivals[board] = new if new and self._clock.simulated and abs(new - now) < 1 else now
             self._seen = stamps
 
     def _begin_tick(self, now: float) -> None:

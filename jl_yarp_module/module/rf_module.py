@@ -29,7 +29,7 @@ from .telemetry import Timing, TimingLog
 yarp = load_yarp()
 log = logging.getLogger(__name__)
 
-_MOST_OVERRUNS = 5  # in 20 ticks
+_OVERRUN_SHARE = 0.25  # of the ticks in the last 0.2 s, or of the last 20 if that is more
 _GOODBYE = 3.0  # s of real time for the boards to confirm position mode; yarpmanager waits 15
 
 
@@ -72,7 +72,8 @@ class JlModule(yarp.RFModule):  # type: ignore[name-defined]
         self._commands, self._mailbox, self._timing = Commands(self._supervisor), Mailbox(), TimingLog()
         self._recorder, self._streams = Recorder(config), Streams(config.name)
         self._publisher = Publisher(config.name, config.units, self._timing)
-        self._bulletin, self._late = Bulletin(), deque[bool](maxlen=20)
+        self._bulletin, self._window = Bulletin(), max(round(0.2 / config.period), 20)
+        self._late: deque[bool] = deque(maxlen=self._window)
         if config.record:
             log.info("recording to %s", self._recorder.start())
         self._rpc = yarp.Port()
@@ -90,8 +91,10 @@ class JlModule(yarp.RFModule):  # type: ignore[name-defined]
         return 0.0
 
     def updateModule(self) -> bool:
-        self._cycle()
-        return not self._quitting
+        # RFModule yields the processor between two calls, which at 1 kHz costs deadlines.
+        while not (self._quitting or self.isStopping()):
+            self._cycle()
+        return False
 
     def respond(self, command: Any, reply: Any) -> bool:
         """Runs on a port's thread. An exception that left here would abort the process."""
@@ -157,15 +160,14 @@ class JlModule(yarp.RFModule):  # type: ignore[name-defined]
         sample = self._supervisor.tick()
         timing = Timing(pacer.interval, time.perf_counter() - woke, pacer.age, pacer.overruns)
         self._late.append(pacer.late and self._supervisor.phase is Phase.ACTIVE)
-        if self._late[-1] and sum(self._late) >= _MOST_OVERRUNS:
-            self._supervisor.trip(
-                Fault("overruns", f"{_MOST_OVERRUNS} of the last 20 ticks came a whole period late")
-            )
+        if self._late[-1] and (late := sum(self._late)) >= _OVERRUN_SHARE * self._window:
+            detail = f"{late} of the last {self._window} ticks came a whole period late"
+            self._supervisor.trip(Fault("overruns", detail))
         whole_body.poll()
         self._timing.recent.append(timing)
         if sample:
             sample = sample._replace(whole_body=whole_body.latest, timing=timing)
-            self._publisher.outbox.put(sample)
+            self._publisher.offer(sample)
             self._recorder.offer(sample)
 
     def _tell_news(self) -> None:

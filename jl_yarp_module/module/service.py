@@ -74,14 +74,21 @@ class Publisher:
     def __init__(self, name: str, units: list[float], timing: TimingLog) -> None:
         self._unit, self._timing = np.array(units), timing
         self.port = opened(load_yarp().BufferedPortBottle(), f"{name}/state:o")
+        self._read = False
         self.outbox = Outbox(self._publish, capacity=20)
         self._count, self._summary, self._summarised = 0, timing.summary(), 0.0
 
-    def _publish(self, sample: Sample) -> None:
+    def offer(self, sample: Sample) -> None:
         self._count += 1
-        if not self.port.getOutputCount():
+        if self._read or self._count % 10 == 0:  # with no reader, the thread only wakes to look for one
+            self.outbox.put((self._count, sample))
+
+    def _publish(self, item: tuple[int, Sample]) -> None:
+        count, sample = item
+        self._read = self.port.getOutputCount() > 0
+        if not self._read:
             return
         if (now := time.monotonic()) - self._summarised > 1:
             self._summary, self._summarised = self._timing.summary(), now
         fields = sample.fields(self._unit) | self._summary
-        publish(self.port, bottles.pairs(fields), self._count, fields["time"], patience=0.005)
+        publish(self.port, bottles.pairs(fields), count, fields["time"], patience=0.005)

@@ -46,6 +46,12 @@ class Phase(Enum):
 class Supervisor:
     """Call `tick` once a period. `news` collects faults once the joints are out of torque mode."""
 
+    _posture: Mapping[str, float]  # of the other joints, as the controllers were last told
+    _good: State  # the last state that could be believed
+    _blind: bool  # leaving with no state to go by
+    _clear_samples: int
+    _mode_timeout: float
+
     def __init__(self, config: Config, robot: Robot) -> None:
         self.config, self.robot = config, robot
         self.fault: Fault | None = None
@@ -283,7 +289,7 @@ class Supervisor:
         self.steering, self._info = Steering(config, self.controller), info
         timeout = config.state_timeout or max(4 * self.config.period, 2 * config.period, 0.04)
         self.monitor = Monitor(self.config, self.controller.joints, timeout)
-        self._posture: Mapping[str, float] = {}
+        self._posture = {}
         self._torque = np.zeros(len(config.joints))
         self._mode_timeout = _WAIT_FOR_MODE + _WAIT_PER_JOINT * min(len(config.joints), 7)
 

@@ -1,12 +1,15 @@
 """One control board, through YARP's own client. Degrees, as on the wire."""
 
 import threading
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Iterable, Sequence
+from itertools import islice
+from typing import NamedTuple, TypeVar
 
 from ..errors import RobotError
 from ..runtime.locate import load_yarp
 from . import modes, versions
+
+T = TypeVar("T")
 
 
 class Reading(NamedTuple):
@@ -59,21 +62,21 @@ class Board:
 
     def positions(self) -> tuple[float, ...]:
         """Empty before the first state."""
-        return () if self.stamp() is None else tuple(self._positions)
+        return () if self.stamp() is None else self._items(self._positions)
 
     def read(self) -> Reading | None:
         stamp = self.stamp()
         if stamp is None or not self._encoders.getEncoderSpeeds(self._speeds):
             return None
         torques = (
-            tuple(self._torques)
+            self._items(self._torques)
             if self._torque.getTorques(self._torques)
             else (float("nan"),) * len(self.names)
         )
-        return Reading(stamp, tuple(self._positions), tuple(self._speeds), torques, self.modes())
+        return Reading(stamp, self._items(self._positions), self._items(self._speeds), torques, self.modes())
 
     def modes(self) -> tuple[str, ...]:
-        codes = versions.read_modes(self._modes, self._mode_codes)
+        codes = self._items(versions.read_modes(self._modes, self._mode_codes))
         if codes != self._known_modes[0]:
             self._known_modes = codes, tuple(map(modes.decode, codes))
         return self._known_modes[1]
@@ -104,3 +107,7 @@ class Board:
 
     def close(self) -> None:
         self._driver.close()
+
+    def _items(self, vector: Iterable[T]) -> tuple[T, ...]:
+        # Running off the end throws a C++ exception, which costs more than all the rest of a read.
+        return tuple(islice(vector, len(self.names)))

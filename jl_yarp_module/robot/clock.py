@@ -19,7 +19,8 @@ class Clock:
 
     def sleep(self, seconds: float) -> None:
         """In real time."""
-        time.sleep(seconds)
+        if seconds:
+            time.sleep(seconds)
 
     @property
     def paused(self) -> bool:

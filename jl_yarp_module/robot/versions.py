@@ -1,5 +1,6 @@
 """Every difference among the bindings of YARP 3.5, 3.12 and 4.0 that matters here."""
 
+from collections.abc import Iterable
 from typing import Any
 
 from ..errors import RobotError
@@ -31,11 +32,11 @@ def set_move_speed(position: Any, axis: int, speed: float) -> None:
     (position.setTrajSpeed if major() >= 4 else position.setRefSpeed)(axis, speed)
 
 
-def read_modes(control_mode: Any, buffer: Any) -> tuple[int, ...]:
+def read_modes(control_mode: Any, buffer: Any) -> Iterable[int]:
     """Python cannot call 4.0's getter for all axes: it takes a vector that the bindings lack."""
     if major() >= 4:
-        return tuple(control_mode.getControlMode(axis) for axis in range(len(buffer)))
-    return tuple(buffer) if control_mode.getControlModes(buffer) else (-1,) * len(buffer)
+        return map(control_mode.getControlMode, range(len(buffer)))
+    return buffer if control_mode.getControlModes(buffer) else (-1,) * len(buffer)
 
 
 def require_board(remote: str) -> None:

@@ -20,6 +20,7 @@ from .whole_body import WholeBodyPorts
 log = logging.getLogger(__name__)
 
 _OPENING = 20.0  # s, for all boards to answer
+_BEAT = 0.002  # s: the watchdog needs no more than this
 _SILENCE = 0.5  # s of real time without state, after which the boards are opened anew
 
 
@@ -36,7 +37,7 @@ class YarpRobot:
         self.name_server: NameServerWatch | None = None
         self._replacements: list[Link | Watchdog] = []
         self._stamps: list[float | None] = []
-        self._heard, self._leaving = time.monotonic(), False
+        self._heard, self._beaten, self._leaving = time.monotonic(), 0.0, False
         self._closing = threading.Event()
         self._keeper = in_background(self._keep)
 
@@ -106,7 +107,9 @@ class YarpRobot:
                 self._watchdog.arm(False)
                 old, self._watchdog = self._watchdog, new
             in_background(old.close)
-        self._watchdog.beat()
+        if (now := time.monotonic()) - self._beaten > _BEAT:
+            self._beaten = now
+            self._watchdog.beat()
 
     def end_watchdog(self) -> None:
         self._closing.set()
