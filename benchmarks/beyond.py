@@ -21,9 +21,7 @@ def degradation() -> Iterator[list[object]]:
         "Delay, with `max_delay` set to it": {
             d: Campaign(leg.changed(max_delay=d * leg.period), Envelope(delays=(d,))) for d in (2, 3, 4)
         },
-        "Push, share of `max_torque`": {
-            p: Campaign(leg, Envelope(push=p)) for p in (0.6, 0.8, 1.0, 1.1, 1.2, 1.5)
-        },
+        "Push, share of `max_torque`": {p: Campaign(leg, Envelope(push=p)) for p in (0.6, 0.8, 1.0, 1.1, 1.2, 1.5)},
         "Rise and release, s": {
             t: Campaign(leg, Envelope(rise=(t, t), release=t)) for t in (0.2, 0.15, 0.1, 0.05, 0.02)
         },
@@ -33,10 +31,7 @@ def degradation() -> Iterator[list[object]]:
     }
     for title, sweep in sweeps.items():
         results = {value: tally(campaign, DRAWS) for value, campaign in sweep.items()}
-        yield [
-            title,
-            "; ".join(f"**{value}**: {n} ({margin:.1f}°)" for value, (n, margin) in results.items()),
-        ]
+        yield [title, "; ".join(f"**{value}**: {n} ({margin:.1f}°)" for value, (n, margin) in results.items())]
 
 
 def rated_pushes() -> Iterator[list[object]]:
@@ -47,12 +42,7 @@ def rated_pushes() -> Iterator[list[object]]:
             campaign = Campaign(config, Envelope(push=share))
             if tally(campaign, 100)[0] == 0 and (result := tally(campaign, 1000))[0] == 0:
                 torques = zip(config.joints, share * Controller(config).joints.max_torque, strict=True)
-                yield [
-                    name,
-                    f"{share:.0%}",
-                    ", ".join(f"{j} {t:.3g}" for j, t in torques),
-                    f"{result[1]:.2f}°",
-                ]
+                yield [name, f"{share:.0%}", ", ".join(f"{j} {t:.3g}" for j, t in torques), f"{result[1]:.2f}°"]
                 break
 
 

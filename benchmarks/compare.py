@@ -28,10 +28,7 @@ LEG, PAPER = (load_config(find_file(name)) for name in ("leg-sim", "paper-leg"))
 
 def margins(make: Maker, draws: int, seed: int, jobs: int = JOBS) -> Array:
     return np.array(
-        [
-            outcome.margin
-            for outcome in run_campaign(Campaign(LEG, seed=seed, make_controller=make), draws, jobs)
-        ]
+        [outcome.margin for outcome in run_campaign(Campaign(LEG, seed=seed, make_controller=make), draws, jobs)]
     )
 
 
@@ -43,8 +40,7 @@ def tuned(method: type[Baseline]) -> dict[str, float]:
         return np.sum(~(found > 0)), gains["standoff"], -found.min()
 
     return min(
-        (dict(zip(method.GRID, point, strict=True)) for point in itertools.product(*method.GRID.values())),
-        key=score,
+        (dict(zip(method.GRID, point, strict=True)) for point in itertools.product(*method.GRID.values())), key=score
     )
 
 
@@ -63,9 +59,7 @@ def run(
         plant.add_push(push)
     while plant.t < seconds:
         output = controller.step(plant.t, *plant.measure())
-        rows.append(
-            [*np.degrees([*output.q, *np.array(wanted(plant.t)[0]), output.margin.min()]), plant.force[2]]
-        )
+        rows.append([*np.degrees([*output.q, *np.array(wanted(plant.t)[0]), output.margin.min()]), plant.force[2]])
         plant.advance(output.torque)
     return np.array(rows)
 
@@ -83,9 +77,9 @@ def breakaway(make: Maker) -> str:
 
 
 def tracking(make: Maker) -> str:
-    rows = run(
-        make, PAPER, 20, lambda c, _: Sinusoid(c.space.q0, c.space.delta / 1.1, [0.25, 0.65], [0, -np.pi / 2])
-    )[1000:]
+    rows = run(make, PAPER, 20, lambda c, _: Sinusoid(c.space.q0, c.space.delta / 1.1, [0.25, 0.65], [0, -np.pi / 2]))[
+        1000:
+    ]
     return f"{np.sqrt(((rows[:, :2] - rows[:, 2:4]) ** 2).mean(axis=0)).max():.1f}°"
 
 
@@ -100,14 +94,7 @@ def usable_range(make: Maker) -> str:
 def rows(makers: dict[str, Maker], found: dict[str, Array]) -> Iterator[list[object]]:
     for name, make in makers.items():
         found[name] = these = margins(make, DRAWS, seed=0)
-        yield [
-            name,
-            np.sum(~(these > 0)),
-            f"{these.min():.1f}°",
-            breakaway(make),
-            tracking(make),
-            usable_range(make),
-        ]
+        yield [name, np.sum(~(these > 0)), f"{these.min():.1f}°", breakaway(make), tracking(make), usable_range(make)]
 
 
 def plot(found: dict[str, Array]) -> None:
@@ -130,17 +117,9 @@ def plot(found: dict[str, Array]) -> None:
 def main() -> None:
     gains = {name: tuned(method) for name, method in BASELINES.items()}
     print_table(
-        ["Method", "Tuning"],
-        ([name, ", ".join(f"{k} {v:g}" for k, v in g.items())] for name, g in gains.items()),
+        ["Method", "Tuning"], ([name, ", ".join(f"{k} {v:g}" for k, v in g.items())] for name, g in gains.items())
     )
-    header = [
-        "Method",
-        f"Crossings in {DRAWS}",
-        "Worst margin",
-        "Breakaway push",
-        "Tracking error",
-        "Usable range",
-    ]
+    header = ["Method", f"Crossings in {DRAWS}", "Worst margin", "Breakaway push", "Tracking error", "Usable range"]
     methods: dict[str, Maker] = {f"`{law}`, bare": partial(bare, law=law) for law in ("classical", "xi")}
     methods |= {name: partial(BASELINES[name], **gains[name]) for name in BASELINES} | {"Default": Controller}
     print_table(header, rows(methods, found := {}))

@@ -41,10 +41,7 @@ class StillBoard:
         yarp = self._yarp = locate.load_yarp()
         self._firmware = Firmware(load_config(find_file("whole-leg")))
         self._protocol = BoardProtocol(self._firmware, "right_leg")
-        self._state, self._rpc = (
-            opened(yarp.Port(), f"{PREFIX}/stateExt:o"),
-            opened(yarp.Port(), f"{PREFIX}/rpc:i"),
-        )
+        self._state, self._rpc = (opened(yarp.Port(), f"{PREFIX}/stateExt:o"), opened(yarp.Port(), f"{PREFIX}/rpc:i"))
         self._commands = opened(yarp.Port(), f"{PREFIX}/command:i")
         self.period, self.sent, self.received = 0.01, list[float](), list[float]()
         self._message = bottles.fill(yarp.Bottle(), self._protocol.state())
@@ -124,9 +121,9 @@ def missed(times: Array, period: float) -> float:
 
 
 def cpu_seconds(pid: int) -> float:
-    return sum(
-        map(int, Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()[11:13])
-    ) / os.sysconf("SC_CLK_TCK")
+    return sum(map(int, Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()[11:13])) / os.sysconf(
+        "SC_CLK_TCK"
+    )
 
 
 def client(processes: network.Processes, name: str, period: float) -> Any:
@@ -165,9 +162,7 @@ def latency(processes: network.Processes, board: StillBoard) -> None:
         [name, f"{us:.0f}", f"{median['module'][0] / us:.2f}", f"{rate:.3f}", f"{cpu:.0%}"]
         for name, (us, rate, cpu) in median.items()
     )
-    print_table(
-        ["Client", "Broadcast to torque, µs", "The module's, as a ratio", "Rate, Hz", "Share of a core"], rows
-    )
+    print_table(["Client", "Broadcast to torque, µs", "The module's, as a ratio", "Rate, Hz", "Share of a core"], rows)
 
 
 def deadlines(processes: network.Processes, board: StillBoard) -> None:

@@ -79,9 +79,7 @@ class Viability(Baseline):
         dt, A = gains["dt"], gains["A"]
         position = 2 * (x - dt * v) / dt**2
         turns_within_the_step = (v > 0) & (position <= -v / dt) & (x > 0)
-        position = np.where(
-            turns_within_the_step, np.minimum(-(v**2) / (2 * np.maximum(x, 1e-6)), -v / dt), position
-        )
+        position = np.where(turns_within_the_step, np.minimum(-(v**2) / (2 * np.maximum(x, 1e-6)), -v / dt), position)
         b, c = dt * (2 * v + A * dt), v**2 - 2 * A * (x - dt * v)
         discriminant = b**2 - 4 * dt**2 * c
         viable = np.where(discriminant >= 0, (np.sqrt(abs(discriminant)) - b) / (2 * dt**2), -v / dt)

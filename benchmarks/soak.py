@@ -20,15 +20,7 @@ from .table import print_table  # noqa: E402
 HOUR = 3600
 PLANT = "plant={viscous: 0.4, coulomb: 0.1, delay: 0.01, position_noise: 0.0003, speed_noise: 0.01, gravity_scale: 1.1}"
 # Each leaves the joints powered. A joint that the board drops swings where it will, and no controller can help it.
-FAULTS = (
-    "freeze",
-    "silence",
-    "nan r_knee",
-    "jump r_hip_pitch 20",
-    "zeros",
-    "mode r_knee position",
-    "estimator-silent",
-)
+FAULTS = ("freeze", "silence", "nan r_knee", "jump r_hip_pitch 20", "zeros", "mode r_knee position", "estimator-silent")
 
 
 def resident_megabytes(pid: int) -> float:
@@ -73,10 +65,7 @@ def soak(leg: Client, sim: Caller, pid: int) -> None:
     memory.append(resident_megabytes(pid))
     truth = {row[0]: row[4:6] for row in sim.call(["state"])[1:]}
     margin = min(
-        truth["r_hip_pitch"][0] + 30,
-        85 - truth["r_hip_pitch"][1],
-        truth["r_knee"][0] + 100,
-        -truth["r_knee"][1],
+        truth["r_hip_pitch"][0] + 30, 85 - truth["r_hip_pitch"][1], truth["r_knee"][0] + 100, -truth["r_knee"][1]
     )
     row = [
         commands,
@@ -92,16 +81,7 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder, network.Processes(Path(folder)) as processes:
         os.environ.update(network.private_environment(Path(folder), runtime), YARP_CLOCK="/clock")
         network.start_name_server(processes, runtime)
-        leg = [
-            "--from",
-            "leg-sim.yaml",
-            "--set",
-            f"recordings={folder}",
-            "--set",
-            PLANT,
-            "--set",
-            "record=true",
-        ]
+        leg = ["--from", "leg-sim.yaml", "--set", f"recordings={folder}", "--set", PLANT, "--set", "record=true"]
         simulator = processes.start("sim", [*network.JL_YARP, "sim", *leg, "--lockstep", "--speed", "8"])
         processes.wait_until(lambda: exists("/icubSim/sim/rpc"), simulator)
         module = processes.start("module", [*network.JL_YARP, "run", *leg])

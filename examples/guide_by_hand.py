@@ -17,9 +17,7 @@ with Client() as leg:
         for _ in range(seconds):
             now = leg.wait(1.0)
             print(
-                f"at {np.degrees(now.q).round(1)}",
-                "stopped by the guard" if now.guard_active else "free",
-                flush=True,
+                f"at {np.degrees(now.q).round(1)}", "stopped by the guard" if now.guard_active else "free", flush=True
             )
     finally:
         leg.stop()

@@ -110,14 +110,10 @@ class Client:
         port.setStrict(every)
         while (message := port.read(False)) is None:
             if time.monotonic() > deadline:
-                raise RobotError(
-                    f"no telemetry from {self.name} for {timeout:g} s; is the simulation paused?"
-                )
+                raise RobotError(f"no telemetry from {self.name} for {timeout:g} s; is the simulation paused?")
             time.sleep(2e-4)
         fields = _fields(bottles.to_list(message, limit=10 * bottles.MAX_ITEMS))
-        q, dq, reference, margin = (
-            np.array(fields[key]) * self._unit for key in ("q", "dq", "ref", "margin")
-        )
+        q, dq, reference, margin = (np.array(fields[key]) * self._unit for key in ("q", "dq", "ref", "margin"))
         torque, limited = np.array(fields["torque"]), fields["verdict"] != "free"
         return Telemetry(fields["time"], fields["state"], q, dq, reference, margin, torque, limited, fields)
 

@@ -156,9 +156,7 @@ def load_config(path: str | Path) -> Config:
     return parse_config(read_yaml(path), path, path.absolute().parent)
 
 
-def parse_config(
-    data: Mapping[str, Any], source: object = "configuration", folder: Path | None = None
-) -> Config:
+def parse_config(data: Mapping[str, Any], source: object = "configuration", folder: Path | None = None) -> Config:
     """Check plain data. Relative paths start at `folder` and come out absolute."""
     config, folder = validate(Config, data, source), folder or Path.cwd()
     try:
@@ -172,10 +170,7 @@ def parse_config(
         name: joint if joint.part else joint.model_copy(update={"part": icub.PART_OF[name]})
         for name, joint in config.joints.items()
     }
-    resolved: dict[str, Any] = {
-        "joints": joints,
-        "model": config.model if "://" in config.model else str(path),
-    }
+    resolved: dict[str, Any] = {"joints": joints, "model": config.model if "://" in config.model else str(path)}
     if "recordings" in config.model_fields_set:
         resolved["recordings"] = str(folder / Path(config.recordings).expanduser())
     return config.model_copy(update=resolved)

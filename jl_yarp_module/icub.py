@@ -11,15 +11,7 @@ _LEG = {
     "ankle_pitch": (-30.0, 30.0),
     "ankle_roll": (-20.0, 20.0),
 }
-_ARM = (
-    "shoulder_pitch",
-    "shoulder_roll",
-    "shoulder_yaw",
-    "elbow",
-    "wrist_prosup",
-    "wrist_pitch",
-    "wrist_yaw",
-)
+_ARM = ("shoulder_pitch", "shoulder_roll", "shoulder_yaw", "elbow", "wrist_prosup", "wrist_pitch", "wrist_yaw")
 
 PARTS = {
     "left_leg": [f"l_{axis}" for axis in _LEG],

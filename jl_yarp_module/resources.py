@@ -31,6 +31,4 @@ def find_file(name: str | Path, folder: Path | None = None) -> Path:
         if path.is_file():
             return path
     names = sorted(str(path.relative_to(shipped)) for path in shipped.glob("*.yaml"))
-    raise ConfigError(
-        f"no file at {(folder or Path.cwd()) / given}, and {unknown('shipped file', name, names)}"
-    )
+    raise ConfigError(f"no file at {(folder or Path.cwd()) / given}, and {unknown('shipped file', name, names)}")

@@ -150,12 +150,12 @@ class _Loader(yaml.SafeLoader):
         # The scanner looks ahead over nested brackets in quadratic time, before any node is made.
         if self.flow_level > MAX_DEPTH:
             raise self._refusal(f"nested more than {MAX_DEPTH} deep")
-        super().fetch_flow_collection_start(token_class)  # type: ignore[no-untyped-call]
+        super().fetch_flow_collection_start(token_class)
 
     def compose_node(self, parent: Any, index: Any) -> Any:
         if self._depth > MAX_DEPTH:
             raise self._refusal(f"nested more than {MAX_DEPTH} deep")
-        alias, before = self.check_event(yaml.AliasEvent), self._values  # type: ignore[no-untyped-call]
+        alias, before = self.check_event(yaml.AliasEvent), self._values
         self._depth += 1
         node = super().compose_node(parent, index)
         self._depth -= 1
@@ -177,4 +177,4 @@ class _Loader(yaml.SafeLoader):
             seen.add(key.value)
 
     def _refusal(self, problem: str, mark: Any = None) -> yaml.MarkedYAMLError:
-        return yaml.MarkedYAMLError(problem=problem, problem_mark=mark or self.get_mark())  # type: ignore[no-untyped-call]
+        return yaml.MarkedYAMLError(problem=problem, problem_mark=mark or self.get_mark())

@@ -76,9 +76,7 @@ class Lab(Processes):
             self.client.call("set", "limits", name, *joint.limits)
         self.client.set_law("xi"), self.client.set_guard(True), self.client.set_gains([20, 10], [1.8, 0.6])
         eventually(
-            lambda: (
-                self.client.status()["modes"] == ["position"] * 2 and self.client.status()["q"] == [-14, -60]
-            )
+            lambda: self.client.status()["modes"] == ["position"] * 2 and self.client.status()["q"] == [-14, -60]
         )
         self.client.start()
         return self
@@ -93,9 +91,7 @@ class Lab(Processes):
         """The truth about each joint, from the simulator."""
         state, keys = self.sim("state"), ("mode", "since", "q", "lowest", "highest", "torque")
         return {
-            name: dict(zip(keys, values, strict=True))
-            for name, values in state.items()
-            if isinstance(values, list)
+            name: dict(zip(keys, values, strict=True)) for name, values in state.items() if isinstance(values, list)
         }
 
     def modes(self):

@@ -35,11 +35,9 @@ class Oracle:
         return pinocchio.computeGeneralizedGravity(self.model, self.data, self.configuration(q))[self.dofs]
 
     def C(self, q, dq):
-        return pinocchio.computeCoriolisMatrix(
-            self.model, self.data, self.configuration(q), self._spread(dq)
-        )[self.block]
+        return pinocchio.computeCoriolisMatrix(self.model, self.data, self.configuration(q), self._spread(dq))[
+            self.block
+        ]
 
     def bias(self, q, dq):
-        return pinocchio.nonLinearEffects(self.model, self.data, self.configuration(q), self._spread(dq))[
-            self.dofs
-        ]
+        return pinocchio.nonLinearEffects(self.model, self.data, self.configuration(q), self._spread(dq))[self.dofs]

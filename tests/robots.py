@@ -27,6 +27,4 @@ def other_arm(**changes):
 
 
 def icub(joints, **changes):
-    return parse_config(
-        {"robot": "icubSim", "model": leg().model, "joints": {name: {} for name in joints}, **changes}
-    )
+    return parse_config({"robot": "icubSim", "model": leg().model, "joints": {name: {} for name in joints}, **changes})

@@ -32,16 +32,7 @@ def load(tmp_path, content):
     [
         *(
             CLEAN.encode(name)
-            for name in (
-                "utf-8-sig",
-                "utf-16",
-                "utf-16-le",
-                "utf-16-be",
-                "utf-32",
-                "cp1252",
-                "cp850",
-                "mac-roman",
-            )
+            for name in ("utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252", "cp850", "mac-roman")
         ),
         *(
             CLEAN.replace(old, new)
@@ -103,9 +94,7 @@ def test_a_mistake_is_named_with_file_key_and_fix(tmp_path, old, new, message):
     assert "leg.yaml" in str(caught.value)
 
 
-BOMB = "a0: &a0 [x, x, x, x]\n" + "".join(
-    f"a{i}: &a{i} [{', '.join([f'*a{i - 1}'] * 9)}]\n" for i in range(1, 12)
-)
+BOMB = "a0: &a0 [x, x, x, x]\n" + "".join(f"a{i}: &a{i} [{', '.join([f'*a{i - 1}'] * 9)}]\n" for i in range(1, 12))
 
 
 @pytest.mark.parametrize(
@@ -166,9 +155,7 @@ def test_a_continuous_joint_without_limits_is_refused_by_name():
 
 
 @pytest.mark.parametrize(
-    "path",
-    [p for p in sorted(conf_folder().glob("*.yaml")) if "experiment" not in p.name],
-    ids=lambda p: p.stem,
+    "path", [p for p in sorted(conf_folder().glob("*.yaml")) if "experiment" not in p.name], ids=lambda p: p.stem
 )
 def test_every_shipped_configuration_makes_a_controller(path):
     config = load_config(path)

@@ -28,65 +28,34 @@ def build_parser() -> argparse.ArgumentParser:
     add("--out", type=Path, default=Path("jl-yarp-demo"), help="folder for the report (%(default)s)")
 
     command("run", "robot:run", "run the module", _configuration(None))
-    command(
-        "check", "robot:check", "check a configuration against the robot; moves nothing", _configuration(None)
-    )
+    command("check", "robot:check", "check a configuration against the robot; moves nothing", _configuration(None))
     command("watch", "watch:watch", "show a running module in the terminal", _module_name)
 
     add = command("sim", "simulation:sim", "run the simulated robot", _configuration("whole-body.yaml"))
     add("--lockstep", action="store_true", help="wait each period for the controller's torque")
-    add(
-        "--speed",
-        type=_at_least(float, 0.01),
-        default=1.0,
-        help="times real time; in lockstep, at most (%(default)s)",
-    )
+    add("--speed", type=_at_least(float, 0.01), default=1.0, help="times real time; in lockstep, at most (%(default)s)")
     add("--view", action="store_true", help="show the robot in MuJoCo's viewer")
 
     command("simulate", "simulation:simulate", "run a scenario in one process, with no YARP", _scenario)
-    add = command(
-        "play", "robot:play", "run a scenario on a running module and its robot", _scenario, _module_name
-    )
+    add = command("play", "robot:play", "run a scenario on a running module and its robot", _scenario, _module_name)
     add("--yes", action="store_true", help="do not ask before moving a robot that is not simulated")
 
     add = command(
-        "campaign",
-        "simulation:campaign",
-        "look for crossings in seeded draws",
-        _configuration("leg-sim.yaml"),
+        "campaign", "simulation:campaign", "look for crossings in seeded draws", _configuration("leg-sim.yaml")
     )
     add("--draws", type=_at_least(int, 1), default=1000, help="(%(default)s)")
     add("--seed", type=_at_least(int, 0), default=0, help="(%(default)s)")
     add("--jobs", type=_at_least(int, 1), default=os.cpu_count() or 1, help="processes (%(default)s)")
-    add(
-        "--push",
-        type=_at_least(float, 0),
-        default=0.4,
-        help="largest push, as a share of max_torque (%(default)s)",
-    )
-    add(
-        "--delay",
-        type=_at_least(float, 0),
-        nargs="+",
-        default=[0, 1],
-        help="delays to draw from, in periods (0 1)",
-    )
-    add(
-        "--out",
-        type=Path,
-        default=Path("campaign-failures"),
-        help="folder for the failing cases (%(default)s)",
-    )
+    add("--push", type=_at_least(float, 0), default=0.4, help="largest push, as a share of max_torque (%(default)s)")
+    add("--delay", type=_at_least(float, 0), nargs="+", default=[0, 1], help="delays to draw from, in periods (0 1)")
+    add("--out", type=Path, default=Path("campaign-failures"), help="folder for the failing cases (%(default)s)")
 
     add = command("report", "simulation:report", "compare recordings in one HTML file")
     add("recordings", type=Path, nargs="+", metavar="RECORDING")
     add("--out", type=Path, default=Path("report.html"), help="(%(default)s)")
 
     add = command(
-        "gazebo-world",
-        "simulation:gazebo_world",
-        "write a fixed-base Gazebo world",
-        _configuration("leg-sim.yaml"),
+        "gazebo-world", "simulation:gazebo_world", "write a fixed-base Gazebo world", _configuration("leg-sim.yaml")
     )
     add("--out", type=Path, default=Path("jl-gazebo"), help="folder (%(default)s)")
     add("--engine", choices=("classic", "gz-sim"), default="classic", help="(%(default)s)")
@@ -101,9 +70,7 @@ def _configuration(default: str | None) -> Callable[[argparse.ArgumentParser], N
         where = "a configuration: a path, or a name that YARP's ResourceFinder finds" + (
             f" ({default})" if default else ""
         )
-        parser.add_argument(
-            "--from", dest="file", metavar="FILE", default=default, required=not default, help=where
-        )
+        parser.add_argument("--from", dest="file", metavar="FILE", default=default, required=not default, help=where)
         parser.add_argument("--context", help="ResourceFinder's context (jl-yarp)")
         parser.add_argument("--robot", help="overrides the file")
         parser.add_argument("--name", help="overrides the file")

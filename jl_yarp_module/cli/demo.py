@@ -25,9 +25,7 @@ def demo(args: Namespace) -> None:
 
     chapters = run_demo(runtime, args.out, say)
     rows = [
-        [str(n), run.title, *run.summary().cells()]
-        for n, chapter in enumerate(chapters, 1)
-        for run in chapter.runs
+        [str(n), run.title, *run.summary().cells()] for n, chapter in enumerate(chapters, 1) for run in chapter.runs
     ]
     say()
     print_table(["Experiment", "Controller", *SUMMARY_HEADER], rows)
@@ -39,7 +37,5 @@ def _runtime() -> Runtime:
     if version and version.startswith("3.") and shutil.which("yarpserver"):
         return Runtime(None)
     if version:
-        say(
-            f"The demo needs YARP 3 with its yarpserver, so it uses the fallback and not your YARP {version}."
-        )
+        say(f"The demo needs YARP 3 with its yarpserver, so it uses the fallback and not your YARP {version}.")
     return Runtime(fallback.build(say))

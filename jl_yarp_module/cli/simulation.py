@@ -85,9 +85,7 @@ def gazebo_world(args: Namespace) -> None:
     from ..sim.gazebo import write_world
 
     folder = args.out.expanduser().absolute()
-    path, world = (
-        shlex.quote(str(name)) for name in (folder, write_world(configuration(args), folder, args.engine))
-    )
+    path, world = (shlex.quote(str(name)) for name in (folder, write_world(configuration(args), folder, args.engine)))
     if args.engine == "classic":
         print(f"Start it with: GAZEBO_MODEL_PATH={path} gazebo -s libgazebo_yarp_clock.so {world}")
     else:

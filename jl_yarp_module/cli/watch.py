@@ -48,9 +48,7 @@ def picture(status: dict[str, Any], fields: dict[str, Any] | None, width: int) -
             for key in ("period", "tick", "age")
         ),
     ]
-    return Group(
-        _joints(status["joints"], fields, width) if fields else Text("no telemetry", "yellow"), "", *lines
-    )
+    return Group(_joints(status["joints"], fields, width) if fields else Text("no telemetry", "yellow"), "", *lines)
 
 
 def _joints(names: list[str], fields: dict[str, Any], width: int) -> Table:

@@ -1,11 +1,13 @@
 """Small-array helpers. At two to thirty joints a NumPy call costs more than its arithmetic."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..errors import InputError
 
-Array = NDArray[np.float64]
+Array = NDArray[np.floating[Any]]
 
 # No robot reaches this, and below it no law overflows.
 _HUGE = 1e6

@@ -36,9 +36,7 @@ class Barrier:
         self._max_speed, self._most_friction = both(joints.max_speed), both(tuning.most_friction(joints))
         self._zero, self._one = both(0.0), both(1.0)
 
-    def bounds(
-        self, x: Array, v: Array, drift: Array, inertia: Array, load: Array, disturbance: Array
-    ) -> Array:
+    def bounds(self, x: Array, v: Array, drift: Array, inertia: Array, load: Array, disturbance: Array) -> Array:
         """The most that each joint may accelerate toward each wall: row 0 is the low one, row 1 the high one."""
         spare = np.maximum(self._max_torque - abs(load), self._least_spare)
         root = np.sqrt(self._one + self._curve * np.maximum(x, self._zero) * (inertia / spare))

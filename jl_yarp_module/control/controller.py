@@ -118,9 +118,7 @@ class Controller:
         """In place of `step`: the nearest safe torque to `wish`. It guards whatever `guard` is set to."""
         wanted = checked(self._n, wish=wish)[0]
         inputs = self._sense(t, q, dq)
-        torque, verdict = self._guard.limit(
-            self.model.M, inputs[0], inputs[2], self._capped(wanted), self._last
-        )
+        torque, verdict = self._guard.limit(self.model.M, inputs[0], inputs[2], self._capped(wanted), self._last)
         if not verdict and any_of(torque != wanted):
             verdict = Verdict.LIMITED
         return self._send(torque, verdict, wanted, inputs[1])
@@ -212,16 +210,10 @@ class Controller:
         low, high = joints.low - self._room[0], joints.high + self._room[1]
         standoff, inset = joints.standoff(self.config.standoff), _REFERENCE_INSET * (high - low)
         self._easing = bool(self._room.any())
-        self.space, self.space_at_limits = (
-            JointSpace(low, high, xi_max),
-            JointSpace(joints.low, joints.high, xi_max),
-        )
+        self.space, self.space_at_limits = (JointSpace(low, high, xi_max), JointSpace(joints.low, joints.high, xi_max))
         # What the law may see of q (row 0) and q_d (row 1). Beyond a wall the guard rules, not the law.
         self._walls = np.array([low + standoff] * 2), np.array([high - standoff] * 2)
-        self._reference_limits = (
-            np.array([low - np.inf, low + inset]),
-            np.array([high + np.inf, high - inset]),
-        )
+        self._reference_limits = (np.array([low - np.inf, low + inset]), np.array([high + np.inf, high - inset]))
         self._guard.set_walls(low + standoff, high - standoff)
 
     def _settle_gains(self) -> None:

@@ -39,9 +39,7 @@ class Dynamics:
         """Place joints that are not controlled. Those that cannot matter are passed over."""
         for name in angles.keys() - self._urdf.joints.keys():
             raise InputError(unknown("joint", name, self._urdf.movable))
-        posture = [
-            angles.get(name, old) for name, old in zip(self.bystanders, self._full.posture, strict=True)
-        ]
+        posture = [angles.get(name, old) for name, old in zip(self.bystanders, self._full.posture, strict=True)]
         if posture != self._full.posture.tolist():
             self._full.posture[:] = checked(len(posture), posture=posture)[0]
             self._chain = self._full
@@ -49,10 +47,7 @@ class Dynamics:
     def weld(self) -> None:
         """Merge the bystanders into their neighbours until they next move: a millisecond now, faster ticks after."""
         if self._chain is self._full and self.bystanders:
-            loader, angles = (
-                idyntree.ModelLoader(),
-                zip(self.bystanders, self._full.posture.tolist(), strict=True),
-            )
+            loader, angles = (idyntree.ModelLoader(), zip(self.bystanders, self._full.posture.tolist(), strict=True))
             if loader.loadReducedModelFromFullModel(self._full.loader.model(), self._names, dict(angles)):
                 self._chain = _Chain(loader, len(self._names), self._gravity)
 

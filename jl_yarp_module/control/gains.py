@@ -26,15 +26,11 @@ def default_gains(law: str, inertia: Array, space: JointSpace, period: float) ->
     if law == "xi-computed-torque":  # its gains are accelerations
         return ones * omega**2, ones * omega
     J = space.delta
-    for_kp, for_kd = {"xi": (J * J, J * J), "xi-direct": (J, J), "xi-setpoint": (J, ones)}.get(
-        law, (ones, ones)
-    )
+    for_kp, for_kd = {"xi": (J * J, J * J), "xi-direct": (J, J), "xi-setpoint": (J, ones)}.get(law, (ones, ones))
     return for_kp * inertia * omega**2, for_kd * inertia * omega
 
 
-def impedance(
-    law: str, model: Dynamics, space: JointSpace, kp: Array, kd: Array, q: Array
-) -> tuple[Array, Array]:
+def impedance(law: str, model: Dynamics, space: JointSpace, kp: Array, kd: Array, q: Array) -> tuple[Array, Array]:
     """Stiffness and damping of a law that holds `q`. Leaves `model` at `q`."""
     rest = np.zeros_like(q)
     model.update(q, rest)

@@ -14,11 +14,7 @@ from .tuning import Tuning
 
 # From (low wall, high wall, q, q̇, drift, q̈) to distance, speed, drift and acceleration toward each wall.
 _SIDES = np.array(
-    [
-        [-1, 0, 1, 0, 0, 0],
-        [0, 1, -1, 0, 0, 0],
-        *(sign * row for row in np.eye(6)[3:] for sign in (-1, 1)),
-    ]
+    [[-1, 0, 1, 0, 0, 0], [0, 1, -1, 0, 0, 0], *(sign * row for row in np.eye(6)[3:] for sign in (-1, 1))]
 )
 
 
@@ -31,11 +27,7 @@ class Guard:
         self._max_torque, self._no_torque = joints.max_torque, np.zeros_like(joints.max_torque)
         self._torque_step = joints.max_torque_rate * tuning.period
         ones = np.ones_like(joints.low)
-        self._lead, self._h_squared, self._identity = (
-            tuning.lead * ones,
-            tuning.look_ahead**2 * ones,
-            np.diag(ones),
-        )
+        self._lead, self._h_squared, self._identity = (tuning.lead * ones, tuning.look_ahead**2 * ones, np.diag(ones))
 
     def reset(self, t: float, dq: Array, bias: Array, holding: Array) -> None:
         self.observer.reset(t, dq, bias, holding)
@@ -73,16 +65,12 @@ class Guard:
         x, v, drift, acceleration = sides[0:2], sides[2:4], sides[4:6], sides[6:8]
         bounds = self._barrier.bounds(x, v, drift, M.diagonal(), observer.steady_load, observer.steady)
         if not (
-            any_of(acceleration > bounds)
-            or any_of(abs(wish) > self._max_torque)
-            or any_of(abs(wish - last) > reach)
+            any_of(acceleration > bounds) or any_of(abs(wish) > self._max_torque) or any_of(abs(wish - last) > reach)
         ):
             return wish, Verdict.FREE
 
         least, most = -bounds[0], bounds[1]
         if any_of(least > most):  # each wall asks for braking toward the other: the nearer one wins
-            least, most = np.where(
-                x[0] < x[1], (least, np.maximum(least, most)), (np.minimum(least, most), most)
-            )
+            least, most = np.where(x[0] < x[1], (least, np.maximum(least, most)), (np.minimum(least, most), most))
         torques = np.maximum(-self._max_torque, last - reach), np.minimum(self._max_torque, last + reach)
         return project(M, observer.load, wish, (least, most), torques)

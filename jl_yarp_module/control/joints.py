@@ -59,18 +59,12 @@ def resolve_joints(config: Config, board: Mapping[str, Limits] | None = None) ->
         high_from = min(stated, key=lambda source: round(stated[source][1], 9))
         low, high = stated[low_from][0], stated[high_from][1]
         if not all(a < b for a, b in (*stated.values(), (low, high))):
-            said = "; ".join(
-                f"{who} [{a / model.unit:g}, {b / model.unit:g}]" for who, (a, b) in stated.items()
-            )
-            raise ConfigError(
-                f"joints.{name}.limits: low must be below high, and no range is left by: {said}"
-            )
+            said = "; ".join(f"{who} [{a / model.unit:g}, {b / model.unit:g}]" for who, (a, b) in stated.items())
+            raise ConfigError(f"joints.{name}.limits: low must be below high, and no range is left by: {said}")
         torque = joint.max_torque or model.effort
         speed = joint.max_speed * model.unit if joint.max_speed else min(model.speed, _FASTEST)
         degree = (high - low) / 100 if model.kind == "prismatic" else model.unit
-        rows.append(
-            (model.unit, degree, low, high, torque, joint.max_torque_rate or torque / _TORQUE_SWING, speed)
-        )
+        rows.append((model.unit, degree, low, high, torque, joint.max_torque_rate or torque / _TORQUE_SWING, speed))
         sources.append((low_from, high_from))
     unit, degrees, lows, highs, torques, rates, speeds = np.array(rows).T.copy()
     return Joints(list(config.joints), unit, degrees, lows, highs, sources, torques, rates, speeds)

@@ -52,12 +52,7 @@ class Observer:
             memory[_INERTIAL] = M.dot(dq - self._dq) / dt
         result = (self._correct if informative else self._coast).dot(memory)
         self._memory, self._t, self._dq = result[:-3], t, dq
-        self.load, self.steady_load, self.turn, self.steady = (
-            result[-3],
-            result[-2],
-            result[-1],
-            result[_STEADY],
-        )
+        self.load, self.steady_load, self.turn, self.steady = (result[-3], result[-2], result[-1], result[_STEADY])
 
     def record(self, torque: Array) -> None:
         """Note the torque that leaves this tick."""

@@ -27,12 +27,7 @@ class Sinusoid:
     """q_d = centre + amplitude · sin(2π frequency (t − start) + phase), with the frequency in hertz."""
 
     def __init__(
-        self,
-        centre: ArrayLike,
-        amplitude: ArrayLike,
-        frequency: ArrayLike,
-        phase: ArrayLike = 0.0,
-        start: float = 0.0,
+        self, centre: ArrayLike, amplitude: ArrayLike, frequency: ArrayLike, phase: ArrayLike = 0.0, start: float = 0.0
     ) -> None:
         self._centre, self._phase = np.array(centre, dtype=float), np.array(phase, dtype=float)
         self._amplitude = np.array(amplitude, dtype=float)

@@ -63,9 +63,7 @@ class Bench:
         controller.set_reference(Hold(case.target))
         if self._campaign.reckless:
             jumps = round(RECKLESS_DURATION / RECKLESS_JUMP)
-            shares = np.random.default_rng([case.seed, case.index, 1]).uniform(
-                -1, 1, (jumps, len(joints.names))
-            )
+            shares = np.random.default_rng([case.seed, case.index, 1]).uniform(-1, 1, (jumps, len(joints.names)))
             for wish in np.repeat(shares * joints.max_torque, round(RECKLESS_JUMP / plant.period), axis=0):
                 plant.advance(controller.filter(plant.t, *plant.measure(), wish).torque)
         else:

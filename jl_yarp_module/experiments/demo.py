@@ -50,11 +50,7 @@ def run_demo(runtime: Runtime, folder: Path, say: Callable[[str], None]) -> list
                 say(f"Done: {chapter.title}")
                 chapters.append(chapter)
     friction = config.plant.viscous
-    stated = (
-        " and ".join(f"{b:g} ({name})" for name, b in friction.items())
-        if isinstance(friction, dict)
-        else friction
-    )
+    stated = " and ".join(f"{b:g} ({name})" for name, b in friction.items()) if isinstance(friction, dict) else friction
     introduction = _INTRODUCTION.format(friction=stated, lag=1000 * config.plant.torque_lag)
     write_report(folder / "report.html", "jl-yarp demo", chapters, introduction)
     _overview(chapters).savefig(folder / "overview.png", dpi=110)

@@ -83,9 +83,7 @@ class _Gazebo(Pusher):
         if push.torques:
             raise InputError("Gazebo can push on a link, but not on a joint")
         self._rpc.call(["smoothing", "on"])
-        if "not found" in (
-            answer := self._rpc.call([push.frame, *push.force, 0, 0, 0, push.end - push.at])[0]
-        ):
+        if "not found" in (answer := self._rpc.call([push.frame, *push.force, 0, 0, 0, push.end - push.at])[0]):
             raise InputError(f"Gazebo refused the push: {answer}")
         return now
 
@@ -113,9 +111,7 @@ def play(scenario: Scenario, client: Client) -> Generator[Fields, None, None]:
     """The module's telemetry through the scenario. However that ends, the joints are then in position mode."""
     config = scenario.config
     if client.joints != list(config.joints):
-        raise InputError(
-            f"the module controls {', '.join(client.joints)}; the scenario, {', '.join(config.joints)}"
-        )
+        raise InputError(f"the module controls {', '.join(client.joints)}; the scenario, {', '.join(config.joints)}")
     if (status := client.status())["state"] != "idle":
         raise InputError(f"the module's state is {status['state']}; a scenario starts from idle")
     with ExitStack() as cleanup:
@@ -130,11 +126,7 @@ def play(scenario: Scenario, client: Client) -> Generator[Fields, None, None]:
 
 
 def _follow(scenario: Scenario, client: Client, pusher: Pusher) -> Iterator[Fields]:
-    began, events, pushes = (
-        client.wait(0).time,
-        list(scenario.events),
-        sorted(scenario.pushes, key=lambda p: p.at),
-    )
+    began, events, pushes = (client.wait(0).time, list(scenario.events), sorted(scenario.pushes, key=lambda p: p.at))
     applied: list[Push] = []  # with the times at which they really began
     for count in itertools.count():
         fields = client.read(timeout=30, every=True).fields
@@ -149,9 +141,7 @@ def _follow(scenario: Scenario, client: Client, pusher: Pusher) -> Iterator[Fiel
                 else:
                     client.call(*words)
             while pushes and pushes[0].at <= now:
-                applied.append(
-                    pushes[0].model_copy(update={"at": pusher.apply(pushes.pop(0), now + began) - began})
-                )
+                applied.append(pushes[0].model_copy(update={"at": pusher.apply(pushes.pop(0), now + began) - began}))
         if pusher.simulated:
             fields["wrench"] = [*sum((pusher.force(push, t) for push in applied), np.zeros(3)), 0.0, 0.0, 0.0]
         yield fields
@@ -176,9 +166,7 @@ def _configure(scenario: Scenario, client: Client) -> None:
     client.set_law(config.law)
     client.set_guard(config.guard)
     for key in ("kp", "kd"):
-        stated = zip(
-            (getattr(joint, key) for joint in config.joints.values()), client.call("get", key), strict=True
-        )
+        stated = zip((getattr(joint, key) for joint in config.joints.values()), client.call("get", key), strict=True)
         client.call("set", key, *(now if gain is None else gain for gain, now in stated))
     for name, joint in config.joints.items():
         if joint.limits:  # a scenario may narrow the module's limits, and never widen them

@@ -29,11 +29,6 @@ def run_experiments(client: Client, folder: Path) -> Iterator[Chapter]:
             scenario = experiment.changed(**changes)
             client.reset()
             runs.append(
-                record(
-                    folder / f"experiment-{number}-{name.replace(' ', '-')}",
-                    scenario,
-                    play(scenario, client),
-                    name,
-                )
+                record(folder / f"experiment-{number}-{name.replace(' ', '-')}", scenario, play(scenario, client), name)
             )
         yield Chapter(experiment.title, runs)

@@ -25,9 +25,7 @@ def thinned(t: Array, y: Array) -> tuple[Array, Array]:
     if len(t) <= 2 * _POINTS:
         return t, y
     starts = np.linspace(0, len(t), _POINTS, endpoint=False).astype(int)
-    return np.repeat(t[starts], 2), np.column_stack(
-        (np.fmin.reduceat(y, starts), np.fmax.reduceat(y, starts))
-    ).ravel()
+    return np.repeat(t[starts], 2), np.column_stack((np.fmin.reduceat(y, starts), np.fmax.reduceat(y, starts))).ravel()
 
 
 def draw_position(axes: Any, runs: Sequence[Run], joint: str) -> None:
@@ -37,17 +35,10 @@ def draw_position(axes: Any, runs: Sequence[Run], joint: str) -> None:
             axes.plot(*thinned(run.t, run.of(side, joint)), color=_LIMIT, linewidth=1, label="limits")
     for run in having:
         axes.plot(
-            *thinned(run.t, run.of("ref", joint)),
-            color=_REFERENCE,
-            linewidth=1,
-            linestyle="--",
-            label="reference",
+            *thinned(run.t, run.of("ref", joint)), color=_REFERENCE, linewidth=1, linestyle="--", label="reference"
         )
     _draw(axes, runs, lambda run: run.of("q", joint) if joint in run.joints else None)
-    low, high = (
-        min(run.of("low", joint).min() for run in having),
-        max(run.of("high", joint).max() for run in having),
-    )
+    low, high = (min(run.of("low", joint).min() for run in having), max(run.of("high", joint).max() for run in having))
     axes.set_ylim(low - _BEYOND * (high - low), high + _BEYOND * (high - low))
     axes.axhspan(high, axes.get_ylim()[1], color=_LIMIT, alpha=0.07, linewidth=0)
     axes.axhspan(axes.get_ylim()[0], low, color=_LIMIT, alpha=0.07, linewidth=0)
@@ -89,9 +80,7 @@ def loop_figure(runs: Sequence[Run]) -> Figure:
     _label(push, "push", "N")
     for index, run in enumerate(runs):
         t, acting = thinned(run.t, run.guarding.astype(float))
-        guard.plot(
-            t, np.where(acting, index, np.nan), "|", color=_COLOURS[index % len(_COLOURS)], markersize=12
-        )
+        guard.plot(t, np.where(acting, index, np.nan), "|", color=_COLOURS[index % len(_COLOURS)], markersize=12)
     guard.set(yticks=[], ylim=(len(runs) - 0.5, -0.5), xlim=push.get_xlim())
     _label(guard, "where the guard acted", "")
     for axes, (column, title) in zip(
@@ -105,9 +94,7 @@ def loop_figure(runs: Sequence[Run]) -> Figure:
 def _draw(axes: Any, runs: Sequence[Run], values: Callable[..., Array | None]) -> None:
     for index, run in enumerate(runs):
         if (y := values(run)) is not None:
-            axes.plot(
-                *thinned(run.t, y), color=_COLOURS[index % len(_COLOURS)], linewidth=1.1, label=run.title
-            )
+            axes.plot(*thinned(run.t, y), color=_COLOURS[index % len(_COLOURS)], linewidth=1.1, label=run.title)
 
 
 def _label(axes: Any, title: str, unit: str) -> None:

@@ -56,4 +56,6 @@ def _image(figure: Figure, description: str) -> str:
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph")  # the table beside it shows any title in full
         figure.savefig(picture, format="png", dpi=120)
-    return f'<img alt="{escape(description)}" src="data:image/png;base64,{base64.b64encode(picture.getvalue()).decode()}">'
+    return (
+        f'<img alt="{escape(description)}" src="data:image/png;base64,{base64.b64encode(picture.getvalue()).decode()}">'
+    )

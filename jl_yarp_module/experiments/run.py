@@ -71,9 +71,7 @@ class Run:
     @property
     def force(self) -> Array:
         """Size of the external force, summed over the wrench ports."""
-        forces = [
-            [self.table[f"wrench{i}_f{axis}_N"] for axis in "xyz"] for i in range(len(self.about["wrenches"]))
-        ]
+        forces = [[self.table[f"wrench{i}_f{axis}_N"] for axis in "xyz"] for i in range(len(self.about["wrenches"]))]
         return sum((np.linalg.norm(np.nan_to_num(force), axis=0) for force in forces), np.zeros_like(self.t))
 
     @property
@@ -108,9 +106,7 @@ def record(path: Path, scenario: Scenario, telemetry: Iterable[Fields], title: s
         )
     for old in (path, path.with_suffix(".yaml")):
         old.unlink(missing_ok=True)
-    with closing(
-        RecordingWriter(path, scenario.config, ["push"], {"title": title or scenario.title})
-    ) as writer:
+    with closing(RecordingWriter(path, scenario.config, ["push"], {"title": title or scenario.title})) as writer:
         for fields in telemetry:
             writer.write(fields)
     return Run(path)
@@ -140,16 +136,10 @@ def _table(path: Path) -> Any:
     if not rows:
         raise ConfigError(f"{path}: the recording has no rows")
     if "time_s" not in names:
-        raise ConfigError(
-            f"{path}: the first line must name the columns, time_s among them, with commas between"
-        )
+        raise ConfigError(f"{path}: the first line must name the columns, time_s among them, with commas between")
     try:
         return np.loadtxt(
-            rows,
-            dtype=[(name, _TEXT.get(name, "f8")) for name in names],
-            delimiter=",",
-            quotechar='"',
-            ndmin=1,
+            rows, dtype=[(name, _TEXT.get(name, "f8")) for name in names], delimiter=",", quotechar='"', ndmin=1
         )
     except ValueError as error:
         raise ConfigError(f"{path}: {error}") from None

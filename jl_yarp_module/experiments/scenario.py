@@ -54,9 +54,7 @@ class Scenario(Section):
     def save(self, path: Path) -> None:
         """Write one file that needs no other."""
         rest = self.model_dump(mode="json", exclude={"config"}, exclude_unset=True)
-        path.write_text(
-            yaml.safe_dump(rest | {"set": self.config.plain()}, sort_keys=False), encoding="utf-8"
-        )
+        path.write_text(yaml.safe_dump(rest | {"set": self.config.plain()}, sort_keys=False), encoding="utf-8")
 
     def is_over(self, fields: Fields) -> bool:
         return self.stop_past is not None and min(fields["margin"]) < -self.stop_past

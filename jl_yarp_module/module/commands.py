@@ -35,11 +35,7 @@ class Commands:
             "start": ("", "enter torque mode, holding the present pose", lambda _: supervisor.start()),
             "stop": ("", "return to position mode", lambda _: supervisor.stop()),
             "reset": ("", "leave fault for idle", lambda _: self._reset(hardware=False)),
-            "reset hardware": (
-                "",
-                "also clear the boards' hardware faults",
-                lambda _: self._reset(hardware=True),
-            ),
+            "reset hardware": ("", "also clear the boards' hardware faults", lambda _: self._reset(hardware=True)),
             "set ref": ("Q...", "move there smoothly", self._move),
             "step": ("Q...", "jump the reference", self._jump),
             "set sine": (sine, "fade into a sinusoid", lambda words: self._sine(words, fade_in=True)),
@@ -57,11 +53,7 @@ class Commands:
             "get guard": ("", "", lambda _: ["on" if supervisor.controller.guarded else "off"]),
             "get kp": ("", "", lambda _: supervisor.controller.kp.tolist()),
             "get kd": ("", "", lambda _: supervisor.controller.kd.tolist()),
-            "get joints": (
-                "",
-                "their names, in the order of every vector",
-                lambda _: list(supervisor.config.joints),
-            ),
+            "get joints": ("", "their names, in the order of every vector", lambda _: list(supervisor.config.joints)),
             "get units": (
                 "",
                 "deg or m, for each joint",
@@ -100,7 +92,7 @@ class Commands:
         n = len(joints.names)
         if len(words) not in (2 * n, 3 * n, 4 * n):
             raise InputError(
-                f"expected {n} amplitudes and {n} frequencies, then optionally {n} phases and {n} centres; got {len(words)} numbers"
+                f"expected {n} amplitudes and {n} frequencies, then perhaps phases, then centres; got {len(words)}"
             )
         amplitude, frequency, *rest = (self._vector(words[at : at + n]) for at in range(0, len(words), n))
         phase = np.radians(rest[0]) if rest else np.zeros(n)
@@ -138,17 +130,13 @@ class Commands:
         controller, steering = self._supervisor.controller, self._supervisor.steering
         space, inset = controller.space_at_limits, controller.joints.standoff(controller.config.standoff)
         q = steering.target.clip(space.low + inset, space.high - inset)
-        stiffness, damping = impedance(
-            controller.law, controller.model, space, controller.kp, controller.kd, q
-        )
+        stiffness, damping = impedance(controller.law, controller.model, space, controller.kp, controller.kd, q)
         answer: list[Any] = [["stiffness", *stiffness.round(1).tolist()]]
         if (
             not controller.guarded
             and bare_loop_growth(controller.model.M, stiffness, damping, controller.config.period) > 1.001
         ):
-            answer.append(
-                ["warning", "without the guard, only friction keeps these gains stable at this period"]
-            )
+            answer.append(["warning", "without the guard, only friction keeps these gains stable at this period"])
         return answer
 
     def _set_limits(self, words: Words) -> Answer:
@@ -159,9 +147,7 @@ class Commands:
             raise InputError(f"{name}: low ({low:g}) must be below high ({high:g})")
         if unit != 1 and looks_like_radians(low, high):
             raise InputError(f"{name}: [{low:g}, {high:g}] looks like radians; limits are in degrees")
-        for source, (least, most) in limits_by_source(
-            supervisor.config, name, supervisor.robot.info.limits
-        ).items():
+        for source, (least, most) in limits_by_source(supervisor.config, name, supervisor.robot.info.limits).items():
             if source != "configuration" and (low * unit < least - 1e-9 or high * unit > most + 1e-9):
                 raise InputError(
                     f"{name}: [{low:g}, {high:g}] is outside the {source}'s [{least / unit:g}, {most / unit:g}]"
@@ -180,10 +166,7 @@ class Commands:
         joints = self._supervisor.controller.joints
         limits = (np.array([joints.low, joints.high]) / joints.unit).T.round(9).tolist()
         if not words:
-            return [
-                [name, *pair, *who]
-                for name, pair, who in zip(joints.names, limits, joints.sources, strict=True)
-            ]
+            return [[name, *pair, *who] for name, pair, who in zip(joints.names, limits, joints.sources, strict=True)]
         expect(words, 1, "one joint")
         i = self._index(words[0])
         return [*limits[i], *joints.sources[i]]

@@ -73,9 +73,7 @@ class Monitor:
             return None
         i = int(np.argmax(past - self._tolerance))
         q, low, high = (value[i] / self._joints.unit[i] for value in (state.q, space.low, space.high))
-        return Fault(
-            "limit-crossed", f"{self._joints.names[i]} is at {q:.2f}, outside [{low:.2f}, {high:.2f}]"
-        )
+        return Fault("limit-crossed", f"{self._joints.names[i]} is at {q:.2f}, outside [{low:.2f}, {high:.2f}]")
 
     def _judge(self, state: State, last: State, dt: float) -> Fault | None:
         names = self._joints.names
@@ -83,9 +81,7 @@ class Monitor:
             board = self._boards[int(np.argmax(self._unchanged))]
             return Fault("stale-state", f"no new state from {board} for {self._timeout * 1000:g} ms")
         if not dt >= 0:
-            return Fault(
-                "clock-reset", f"the robot's clock went from {last.stamps[0]:.3f} to {state.stamps[0]:.3f} s"
-            )
+            return Fault("clock-reset", f"the robot's clock went from {last.stamps[0]:.3f} to {state.stamps[0]:.3f} s")
         reach = self._jump + 2 * dt * np.maximum(abs(state.dq), abs(last.dq))
         sane = (abs(state.q - last.q) <= reach) & (abs(state.dq) < self._absurd)
         if any_of(~sane):
@@ -94,8 +90,7 @@ class Monitor:
             if not math.isfinite(q + dq):
                 return Fault("invalid-state", f"{names[i]} reads position {q:g} and speed {dq:g}")
             return Fault(
-                "encoder-jump",
-                f"{names[i]} went from {before:.2f} to {q:.2f} in one sample, at speed {dq:.0f}",
+                "encoder-jump", f"{names[i]} went from {before:.2f} to {q:.2f} in one sample, at speed {dq:.0f}"
             )
         if not math.isfinite(sum(state.others.values())):
             name = next(name for name, value in state.others.items() if not math.isfinite(value))

@@ -25,11 +25,7 @@ class Pacer:
     _closes: float  # and is waited for until here
 
     def __init__(
-        self,
-        period: float,
-        clock: Clock,
-        stamps: Callable[[], Sequence[float | None]],
-        state_period: float | None,
+        self, period: float, clock: Clock, stamps: Callable[[], Sequence[float | None]], state_period: float | None
     ) -> None:
         self._period, self._clock, self._read_stamps = period, clock, stamps
         self._state_period, self._seen = state_period or period, stamps()

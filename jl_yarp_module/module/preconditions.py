@@ -28,7 +28,7 @@ def reason_not_to_start(controller: Controller, state: State) -> str | None:
 def too_close_for_bare_law(controller: Controller, q: Array) -> str | None:
     """Beside a limit a ξ law is stiffer than any sampled loop can bear, and past it, it slams."""
     room = controller.joints.standoff(controller.config.standoff) * controller.law.startswith("xi")
-    for i in np.flatnonzero(controller.space_at_limits.margin(q) <= room):
+    for i in np.flatnonzero(controller.space_at_limits.margin(q) <= room).tolist():
         return f"{_where(controller, q, i)}: too close to run without the guard. Move it inward first"
     return None
 

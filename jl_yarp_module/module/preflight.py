@@ -42,9 +42,7 @@ def check(config: Config) -> Iterator[Finding]:
         topic = "name server"
         require_name_server()
         if exists(f"{config.name}/rpc"):
-            yield Finding(
-                "warning", "module", f"{config.name} is already running; stop it, or pass another --name"
-            )
+            yield Finding("warning", "module", f"{config.name} is already running; stop it, or pass another --name")
         topic = "boards"
         link = bounded(lambda: Link(config), 20, f"the robot /{config.robot}")
         with closing(link):
@@ -64,13 +62,10 @@ def check(config: Config) -> Iterator[Finding]:
     for i, name in enumerate(config.joints):
         joints, unit = controller.joints, config.units[i]
         said = ", ".join(
-            f"{who} [{a / unit:g}, {b / unit:g}]"
-            for who, (a, b) in limits_by_source(config, name, board).items()
+            f"{who} [{a / unit:g}, {b / unit:g}]" for who, (a, b) in limits_by_source(config, name, board).items()
         )
         yield Finding(
-            "ok",
-            "limits",
-            f"{name} [{joints.low[i] / unit:g}, {joints.high[i] / unit:g}], the tightest of: {said}",
+            "ok", "limits", f"{name} [{joints.low[i] / unit:g}, {joints.high[i] / unit:g}], the tightest of: {said}"
         )
     yield from _pose(controller, state)
     yield from _coupling(config)
@@ -81,24 +76,18 @@ def check(config: Config) -> Iterator[Finding]:
 def _state(config: Config, link: Link) -> Iterator[Finding]:
     period = link.info.state_period
     if period is None:
-        yield Finding(
-            "problem", "state", "a board sends no state. Unpause the simulator, or restart the board"
-        )
+        yield Finding("problem", "state", "a board sends no state. Unpause the simulator, or restart the board")
     elif period > 1.4 * config.period:
         fix = f"Set the board's period to {config.period:g}, or ours to {period:.3g}"
         yield Finding(
-            "warning",
-            "state",
-            f"every {period * 1000:.1f} ms, slower than the tick, so torques repeat. {fix}",
+            "warning", "state", f"every {period * 1000:.1f} ms, slower than the tick, so torques repeat. {fix}"
         )
     else:
         yield Finding("ok", "state", f"every {period * 1000:.1f} ms")
     if link.unseen:
         fix = "List their board in 'observed_parts', or their angles in 'posture'"
         yield Finding(
-            "warning",
-            "posture",
-            f"no board reports {', '.join(link.unseen)}, so they are taken as zero. {fix}",
+            "warning", "posture", f"no board reports {', '.join(link.unseen)}, so they are taken as zero. {fix}"
         )
 
 
@@ -148,9 +137,7 @@ def _torques(controller: Controller) -> Iterator[Finding]:
     for name, weight, cap in zip(joints.names, np.max(weights, axis=0), joints.max_torque, strict=True):
         text = f"{name}: gravity needs up to {weight:.1f} of {cap:g} Nm"
         if cap > _PLACEHOLDER_EFFORT:
-            yield Finding(
-                "problem", "torque", f"{text}, which is no motor's limit. Set joints.{name}.max_torque"
-            )
+            yield Finding("problem", "torque", f"{text}, which is no motor's limit. Set joints.{name}.max_torque")
         elif weight > 0.6 * cap:
             fix = "Raise max_torque or narrow the limits, to leave torque for braking"
             yield Finding("problem" if weight >= cap else "warning", "torque", f"{text}. {fix}")
@@ -172,12 +159,9 @@ def _gains(controller: Controller) -> Iterator[Finding]:
     text = f"stiffness in mid-range {stiffness.round(1).tolist()}, damping {damping.round(2).tolist()}"
     fix = "Raise kd if it is near zero; otherwise lower kp and kd, or the period"
     if bare_loop_growth(model.M, stiffness, damping, config.period) > 1.001:
-        level, effect = (
-            ("warning", "the guard will soften them") if config.guard else ("problem", "the guard is off")
-        )
-        yield Finding(
-            level, "gains", f"{text}: unstable at this period without friction, and {effect}. {fix}"
-        )  # type: ignore[arg-type]
+        effect = "the guard will soften them" if config.guard else "the guard is off"
+        text += f": unstable at this period without friction, and {effect}. {fix}"
+        yield Finding("warning" if config.guard else "problem", "gains", text)
     else:
         yield Finding("ok", "gains", text)
     if not config.guard:

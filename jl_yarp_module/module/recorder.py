@@ -55,13 +55,9 @@ class Recorder:
             if self._rows:
                 raise InputError(f"already recording to {self.status}; send 'record stop' first")
             try:
-                self._writer = writer = RecordingWriter(
-                    self._folder / f"{name}.csv", self._config, self._wrenches
-                )
+                self._writer = writer = RecordingWriter(self._folder / f"{name}.csv", self._config, self._wrenches)
             except OSError as error:
-                raise InputError(
-                    f"cannot record to {error.filename or self._folder}: {error.strerror}"
-                ) from None
+                raise InputError(f"cannot record to {error.filename or self._folder}: {error.strerror}") from None
             self.status = str(writer.path)
             self._rows = Outbox(lambda sample: self._write_row(writer, sample), capacity=10_000)
         return writer.path

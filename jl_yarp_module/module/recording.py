@@ -33,9 +33,7 @@ def joint_columns(joint: str, prismatic: bool) -> dict[str, str]:
 class RecordingWriter:
     """Creates both files, and never overwrites. Rows are flushed twice in each second that they cover."""
 
-    def __init__(
-        self, path: Path, config: Config, wrenches: list[str], notes: Mapping[str, Any] | None = None
-    ) -> None:
+    def __init__(self, path: Path, config: Config, wrenches: list[str], notes: Mapping[str, Any] | None = None) -> None:
         self.path, self._rows, self._flush_every = path, 0, max(round(0.5 / config.period), 1)
         prismatic = [name for name in config.joints if config.urdf.joints[name].kind == "prismatic"]
         columns = [joint_columns(name, name in prismatic) for name in config.joints]

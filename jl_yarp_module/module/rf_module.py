@@ -63,9 +63,7 @@ class JlModule(yarp.RFModule):  # type: ignore[name-defined]
         config = self._config
         require_name_server()
         if exists(f"{config.name}/rpc"):
-            raise RobotError(
-                f"a module named {config.name} is already running; stop it, or pass another --name"
-            )
+            raise RobotError(f"a module named {config.name} is already running; stop it, or pass another --name")
         self._clock = open_clock(f"{config.name}/clock:i")
         self._robot = YarpRobot(config, self._clock)
         self._supervisor = Supervisor(config, self._robot)
@@ -207,11 +205,7 @@ class JlModule(yarp.RFModule):  # type: ignore[name-defined]
             "q": (state.q / unit).round(3).tolist() if state else [],
             "margin": (controller.space_at_limits.margin(state.q) / unit).round(3).tolist() if state else [],
             "verdict": output.verdict.name.lower() if output else "free",
-            "whole_body_dynamics": "ignored"
-            if ignored
-            else "absent"
-            if robot.whole_body.silence()
-            else "present",
+            "whole_body_dynamics": "ignored" if ignored else "absent" if robot.whole_body.silence() else "present",
             "refused": self._streams.refused,
             "refusal": self._streams.last_refusal,
             "recording": self._recorder.status,

@@ -54,9 +54,7 @@ class Streams:
     """`ref:i` and `torque:i`. Only the newest message of each counts. A refused one is noted for `status`."""
 
     def __init__(self, name: str) -> None:
-        self.ports = [
-            opened(load_yarp().BufferedPortBottle(), f"{name}/{port}") for port in ("ref:i", "torque:i")
-        ]
+        self.ports = [opened(load_yarp().BufferedPortBottle(), f"{name}/{port}") for port in ("ref:i", "torque:i")]
         self.refused, self.last_refusal = 0, "none"
 
     def read(self, commands: Commands) -> None:

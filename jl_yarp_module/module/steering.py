@@ -17,6 +17,9 @@ _SLOWEST_STREAM = 0.5  # s between positions that still count as one motion
 class Steering:
     """Owns the controller's reference. Arguments are SI; each request is checked before anything changes."""
 
+    _wish: Array | None  # the last torque from outside, while it is fresh
+    _streamed_at: float
+
     def __init__(self, config: Config, controller: Controller) -> None:
         self.controller, self._timeout = controller, config.stream_timeout
         self._speed = np.minimum(config.move_speed * controller.joints.degree, controller.joints.max_speed)
@@ -32,9 +35,7 @@ class Steering:
         joints, space = self.controller.joints, self.controller.space
         standoff = joints.standoff(self.controller.config.standoff) * self.controller.guarded
         if (close := self.controller.space_at_limits.margin(q) < standoff).any():
-            inside = np.where(
-                close, q.clip(joints.low + _CLEAR * standoff, joints.high - _CLEAR * standoff), q
-            )
+            inside = np.where(close, q.clip(joints.low + _CLEAR * standoff, joints.high - _CLEAR * standoff), q)
             speed = _CLEAR * RETURN_SPEED * joints.degree
             self._follow(Move(t, self._reference(t), inside, speed, (space.low, space.high)), inside, inside)
 
@@ -83,15 +84,11 @@ class Steering:
         joints, amplitude_size = self.controller.joints, abs(amplitude)
         self._check(centre - amplitude_size, centre + amplitude_size)
         for i in np.flatnonzero((frequency < 0) | (frequency > 0.1 / self.controller.config.period)):
-            raise InputError(
-                f"{joints.names[i]}: {frequency[i]:g} Hz is not between 0 and a tenth of the control rate"
-            )
+            raise InputError(f"{joints.names[i]}: {frequency[i]:g} Hz is not between 0 and a tenth of the control rate")
         peak = 2 * np.pi * frequency * amplitude_size
         for i in np.flatnonzero(peak > joints.max_speed):
             speed, most = peak[i] / joints.unit[i], joints.max_speed[i] / joints.unit[i]
-            raise InputError(
-                f"{joints.names[i]}: the peak speed, {speed:.0f}, is above max_speed, {most:.0f}"
-            )
+            raise InputError(f"{joints.names[i]}: the peak speed, {speed:.0f}, is above max_speed, {most:.0f}")
         wave: Callable[[float], Motion] = Sinusoid(centre, amplitude, frequency, phase, self._t)
         if fade_in:
             way = abs(self._reference(self._t)[0] - centre) + amplitude_size
@@ -111,7 +108,7 @@ class Steering:
 
     def _restart(self, q: Array) -> None:
         self.input, self._streamed_at, self._wished_at = "reference", -np.inf, -np.inf
-        self._wish: Array | None = None
+        self._wish = None
         self._follow(Hold(q), q, q)
 
     def _drop_wish(self) -> None:
@@ -136,6 +133,4 @@ class Steering:
         for i in np.flatnonzero((lowest <= joints.low) | (highest >= joints.high)):
             worst = lowest if lowest[i] <= joints.low[i] else highest
             q, low, high = (value[i] / joints.unit[i] for value in (worst, joints.low, joints.high))
-            raise InputError(
-                f"{joints.names[i]}: {q:g} is not strictly inside its limits [{low:g}, {high:g}]"
-            )
+            raise InputError(f"{joints.names[i]}: {q:g} is not strictly inside its limits [{low:g}, {high:g}]")

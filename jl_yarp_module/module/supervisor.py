@@ -145,26 +145,17 @@ class Supervisor:
             return self.robot.trouble() or wrong or self.monitor.crossing(state, self.controller.space)
         if dragged := set(state.others_in_torque) - self._others_before:
             return Fault(
-                "coupled-joints",
-                f"{', '.join(sorted(dragged))} changed mode too; control the whole coupled set",
+                "coupled-joints", f"{', '.join(sorted(dragged))} changed mode too; control the whole coupled set"
             )
         if self._elapsed > self._mode_timeout:
-            late = [
-                name
-                for name, mode in zip(self.config.joints, state.modes, strict=True)
-                if mode != modes.TORQUE
-            ]
-            why = (
-                "the board does not answer" if self.robot.switching else "the board answered, and did nothing"
-            )
+            late = [name for name, mode in zip(self.config.joints, state.modes, strict=True) if mode != modes.TORQUE]
+            why = "the board does not answer" if self.robot.switching else "the board answered, and did nothing"
             return Fault("mode-switch", f"{', '.join(late) or 'a joint'} did not enter torque mode: {why}")
         return self.robot.trouble() or self.monitor.wrong_mode(state, (modes.TORQUE, modes.POSITION))
 
     def _control(self, t: float, state: State) -> None:
         self._good = state
-        if any(
-            abs(now - self._posture.get(name, np.inf)) > _POSTURE_STEP for name, now in state.others.items()
-        ):
+        if any(abs(now - self._posture.get(name, np.inf)) > _POSTURE_STEP for name, now in state.others.items()):
             self._posture = state.others
             self.controller.set_posture(state.others)
             self._holder.controller.set_posture(state.others)
@@ -177,12 +168,7 @@ class Supervisor:
     def _advance(self, state: State | None) -> None:
         if self.phase is Phase.WAITING:
             self._advance_waiting(state)
-        elif (
-            self.phase is Phase.ENTERING
-            and state
-            and not self.robot.switching
-            and set(state.modes) == {modes.TORQUE}
-        ):
+        elif self.phase is Phase.ENTERING and state and not self.robot.switching and set(state.modes) == {modes.TORQUE}:
             self.steering.begin(self.monitor.t, state.q, state.dq, self._torque)
             self._go(Phase.ACTIVE)
             self._finish_starting(None)
@@ -195,9 +181,7 @@ class Supervisor:
         problem = self.monitor.problem or self.robot.trouble()
         if state is None or problem or self.robot.switching:
             if self._elapsed > _WAIT_FOR_STATE:
-                self._leave(
-                    RobotError(f"cannot start: {problem.detail if problem else 'a board does not answer'}")
-                )
+                self._leave(RobotError(f"cannot start: {problem.detail if problem else 'a board does not answer'}"))
         elif modes.HARDWARE_FAULT in state.modes or modes.IDLE in state.modes:
             # After 'reset hardware' the new mode takes a few samples to show.
             if self._elapsed > 0.2 and (fault := self.monitor.wrong_mode(state, (modes.POSITION,))):
@@ -276,9 +260,7 @@ class Supervisor:
         self._announced = True
 
     def _unconfirmed(self) -> RobotError:
-        return RobotError(
-            "the board has not confirmed position mode. Still trying; be ready with the emergency stop"
-        )
+        return RobotError("the board has not confirmed position mode. Still trying; be ready with the emergency stop")
 
     def _fit_to_robot(self) -> None:
         info, config = self.robot.info, self.config

@@ -69,9 +69,7 @@ class Board:
         if stamp is None or not self._encoders.getEncoderSpeeds(self._speeds):
             return None
         torques = (
-            self._items(self._torques)
-            if self._torque.getTorques(self._torques)
-            else (float("nan"),) * len(self.names)
+            self._items(self._torques) if self._torque.getTorques(self._torques) else (float("nan"),) * len(self.names)
         )
         return Reading(stamp, self._items(self._positions), self._items(self._speeds), torques, self.modes())
 

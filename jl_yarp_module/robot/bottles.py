@@ -66,7 +66,5 @@ def _text(item: Any) -> str:
     if isinstance(item, Vocab):
         return f"[{item}]"
     if isinstance(item, str):
-        return (
-            '"' + item.replace("\\", "\\\\").replace('"', '\\"').replace("\n", "\\n").replace("\0", "") + '"'
-        )
+        return '"' + item.replace("\\", "\\\\").replace('"', '\\"').replace("\n", "\\n").replace("\0", "") + '"'
     return str(int(item))

@@ -41,9 +41,7 @@ class Link:
             self.boards.append(board)
             mine = [name for name, joint in config.joints.items() if joint.part == part]
             for name in set(mine) - set(board.names):
-                raise ConfigError(
-                    f"joints.{name}: on the board {board.remote}, {unknown('axis', name, board.names)}"
-                )
+                raise ConfigError(f"joints.{name}: on the board {board.remote}, {unknown('axis', name, board.names)}")
             self.axes[board.remote] = axes = sorted(board.names.index(name) for name in mine)
             self._slots.append([order.index(board.names[axis]) for axis in axes])
             for axis, slot in zip(axes, self._slots[-1], strict=True):
@@ -82,12 +80,9 @@ class Link:
         readings = [reading for board in self.boards if (reading := board.read())]
         if len(readings) < len(self.boards):
             return None
-        q, dq, torque = np.array(
-            [[readings[b][kind][axis] for b, axis in self._places] for kind in (1, 2, 3)]
-        )  # type: ignore[index]
-        positions = [reading.positions for reading in readings] + [
-            board.positions() for board in self._watched
-        ]
+        places = [(readings[board], axis) for board, axis in self._places]
+        q, dq, torque = np.array([(said.positions[i], said.speeds[i], said.torques[i]) for said, i in places]).T
+        positions = [reading.positions for reading in readings] + [board.positions() for board in self._watched]
         return State(
             tuple(reading.stamp for reading in readings),
             q * self._units,

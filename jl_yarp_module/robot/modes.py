@@ -5,13 +5,7 @@ POSITION, TORQUE, IDLE, FORCE_IDLE, HARDWARE_FAULT, UNKNOWN = "pos", "torq", "id
 # Asking for position mode would power an idle joint, or take over one that somebody else drives.
 RELEASABLE = (POSITION, TORQUE, UNKNOWN)
 
-_WORDS = {
-    POSITION: "position",
-    TORQUE: "torque",
-    IDLE: "idle",
-    HARDWARE_FAULT: "hardware-fault",
-    UNKNOWN: "unknown",
-}
+_WORDS = {POSITION: "position", TORQUE: "torque", IDLE: "idle", HARDWARE_FAULT: "hardware-fault", UNKNOWN: "unknown"}
 
 
 def word(mode: str) -> str:

@@ -41,9 +41,7 @@ def bounded(work: Callable[[], T], timeout: float, who: str) -> T:
 def require_name_server() -> None:
     network = load_yarp().Network
     if not bounded(lambda: network.checkNetwork(2.0), 8, "the YARP name server"):
-        raise RobotError(
-            "no YARP name server answers; start 'yarpserver', or point at yours with 'yarp conf'"
-        )
+        raise RobotError("no YARP name server answers; start 'yarpserver', or point at yours with 'yarp conf'")
 
 
 def exists(name: str) -> bool:
@@ -69,7 +67,7 @@ def opened(port: T, name: str) -> T:
 
 
 def publish(port: Any, content: Sequence[Any], count: int, stamp: float, patience: float) -> None:
-    """YARP drops a message while the last is still leaving, and its strict write waits for ever. This waits a little."""
+    """While the last message is leaving, YARP drops the next or, if strict, waits for ever. This waits a little."""
     give_up = time.monotonic() + patience
     while port.isWriting() and time.monotonic() < give_up:
         time.sleep(1e-4)

@@ -90,9 +90,7 @@ def _watch(axes: Mapping[str, list[int]], timeout: float, carrier: str, news: in
         for board, switch in zip(boards, switches, strict=True):
             if not switch.busy:  # starting over would keep a slow board from ever reaching its last joint
                 now = board.modes()
-                switch.request(
-                    [(axis, modes.POSITION) for axis in axes[board.remote] if now[axis] in only_from]
-                )
+                switch.request([(axis, modes.POSITION) for axis in axes[board.remote] if now[axis] in only_from])
 
     def tell(letter: bytes) -> None:
         with suppress(OSError):
@@ -126,7 +124,7 @@ def _watch(axes: Mapping[str, list[int]], timeout: float, carrier: str, news: in
         time.sleep(0.03)
         if not any(board.modes()[axis] == modes.TORQUE for board in boards for axis in axes[board.remote]):
             break
-    for closing in [in_background(part.close) for part in (*boards, clock)]:
+    for closing in [in_background(close) for close in (*(board.close for board in boards), clock.close)]:
         with suppress(Exception):
             closing.result(0.5)
 

@@ -39,9 +39,7 @@ class WholeBodyPorts:
         self._torques = {part: _Source(name, f"{local}/{part}/torques:i") for part, name in torques.items()}
         self._wrenches = [_Source(name, f"{local}/wrench{index}:i") for index, name in enumerate(wrenches)]
         self._sources = [*self._torques.values(), *self._wrenches]
-        self._places = [
-            (self._torques.get(str(joint.part)), axis_of[name]) for name, joint in config.joints.items()
-        ]
+        self._places = [(self._torques.get(str(joint.part)), axis_of[name]) for name, joint in config.joints.items()]
         self._patience = max(round(max(_SILENCE, config.state_timeout or 0) / config.period), 4)
         self._expected: set[str] = set()
         self.latest = self._read()
@@ -70,11 +68,7 @@ class WholeBodyPorts:
 
     def silence(self) -> str | None:
         silent = [source.remote for source in self._sources if source.message is None]
-        lost = (
-            silent
-            if len(silent) == len(self._sources)
-            else [name for name in silent if name in self._expected]
-        )
+        lost = silent if len(silent) == len(self._sources) else [name for name in silent if name in self._expected]
         return f"nothing comes from {', '.join(lost)}" if lost else None
 
     def _read(self) -> WholeBody:

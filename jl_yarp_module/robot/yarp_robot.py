@@ -125,9 +125,7 @@ class YarpRobot:
     def _open_link(self) -> Link:
         # A simulator in lockstep must get every torque. If its link is cut its clock stops too, so nothing is written.
         return bounded(
-            lambda: Link(self._config, strict=self._clock.simulated),
-            _OPENING,
-            f"the robot /{self._config.robot}",
+            lambda: Link(self._config, strict=self._clock.simulated), _OPENING, f"the robot /{self._config.robot}"
         )
 
     def _start_watchdog(self, link: Link) -> Watchdog:

@@ -64,9 +64,7 @@ def build(say: Callable[[str], None]) -> Path:
             if not is_built():
                 _build_and_move(target, compiler, say)
     except OSError as error:
-        raise SetupError(
-            f"cannot build YARP in {target.parent}: {error}. XDG_CACHE_HOME sets the place"
-        ) from None
+        raise SetupError(f"cannot build YARP in {target.parent}: {error}. XDG_CACHE_HOME sets the place") from None
     return target
 
 
@@ -78,9 +76,7 @@ def _compiler() -> list[str]:
         )
     compiler = shlex.split(os.environ.get("CXX") or "g++")
     if not shutil.which(compiler[0]):
-        raise SetupError(
-            f"no C++ compiler: '{compiler[0]}' was not found. Install g++, or name another in CXX"
-        )
+        raise SetupError(f"no C++ compiler: '{compiler[0]}' was not found. Install g++, or name another in CXX")
     if not Path(sysconfig.get_path("include"), "Python.h").is_file():
         raise SetupError("Python's headers are missing. Install them, on Debian or Ubuntu as python3-dev")
     return compiler
@@ -110,15 +106,7 @@ def _build_and_move(target: Path, compiler: list[str], say: Callable[[str], None
 
 
 def _download(work: Path) -> None:
-    as_data = [
-        "--no-deps",
-        "--only-binary",
-        ":all:",
-        "--python-version",
-        "3.9",
-        "--platform",
-        "manylinux_2_24_x86_64",
-    ]
+    as_data = ["--no-deps", "--only-binary", ":all:", "--python-version", "3.9", "--platform", "manylinux_2_24_x86_64"]
     _run(work, "pip", [sys.executable, "-m", "pip", "download", *as_data, f"yarp-middleware=={VERSION}"])
     wheel = next(work.glob("*.whl"))
     if (found := hashlib.sha256(wheel.read_bytes()).hexdigest()) != SHA256:
@@ -130,9 +118,7 @@ def _download(work: Path) -> None:
 def _generate(work: Path) -> None:
     swig = [sys.executable, "-c", "import swig; swig.swig()"]
     bindings = "yarp/share/yarp/bindings"
-    options = (
-        f"-c++ -python -threads -module yarp -I{bindings} -Iyarp/include -outdir done/python -o wrap.cpp"
-    )
+    options = f"-c++ -python -threads -module yarp -I{bindings} -Iyarp/include -outdir done/python -o wrap.cpp"
     _run(work, "swig", [*swig, *options.split(), f"{bindings}/yarp.i"])
 
 
@@ -161,20 +147,14 @@ def _programs(work: Path, compiler: list[str]) -> None:
     sdk.mkdir(parents=True)
     (work / "done" / "bin").symlink_to("yarp/bin")
     (work / "yarprun.cpp").write_text(_YARPRUN)
-    _run(
-        work,
-        "the compiler",
-        [*compiler, *_link(work, ["yarprun.cpp"], ["YARP_run"]), "-o", str(sdk / "yarprun")],
-    )
+    _run(work, "the compiler", [*compiler, *_link(work, ["yarprun.cpp"], ["YARP_run"]), "-o", str(sdk / "yarprun")])
     for name in _PROGRAMS:
         (work / "yarp" / "bin" / name).rename(sdk / name).chmod(0o755)
     (work / "yarp_middleware.libs").rename(work / "done" / "yarp_middleware.libs")
 
 
 def _link(work: Path, sources: list[str], archives: list[str]) -> list[str]:
-    rest = [
-        f"yarp/lib/lib{name}.a" for name in (*archives, "YARP_dev", "YARP_sig", "YARP_init", "YARP_priv_hmac")
-    ]
+    rest = [f"yarp/lib/lib{name}.a" for name in (*archives, "YARP_dev", "YARP_sig", "YARP_init", "YARP_priv_hmac")]
     return [
         *("-std=c++17", "-w", "-Iyarp/include", "-pthread"),
         # Whole, and before our sources, or two versions of std::regex mix and opening a port crashes.

@@ -63,11 +63,7 @@ def find_runtime() -> Runtime:
     if fallback.is_built():
         return Runtime(fallback.home())
     found = importlib.util.find_spec("yarp")
-    why = (
-        f"the 'yarp' at {found.origin} cannot make a remote_controlboard"
-        if found
-        else "Python finds no 'yarp'"
-    )
+    why = f"the 'yarp' at {found.origin} cannot make a remote_controlboard" if found else "Python finds no 'yarp'"
     raise SetupError(f"no usable YARP: {why}. Install YARP's Python bindings, or run: jl-yarp setup-yarp")
 
 

@@ -35,15 +35,9 @@ def isolate() -> bool:
     if libc.unshare(_NEW_NET) != 0:
         # Some systems grant the namespace and then deny its set-up, and there is no way back. So try it apart.
         trial = "unshare --net --map-root-user true"
-        if subprocess.run(trial, shell=True, capture_output=True).returncode or libc.unshare(
-            _NEW_USER | _NEW_NET
-        ):
+        if subprocess.run(trial, shell=True, capture_output=True).returncode or libc.unshare(_NEW_USER | _NEW_NET):
             return False
-        for name, text in (
-            ("setgroups", "deny"),
-            ("uid_map", f"{user} {user} 1"),
-            ("gid_map", f"{group} {group} 1"),
-        ):
+        for name, text in (("setgroups", "deny"), ("uid_map", f"{user} {user} 1"), ("gid_map", f"{group} {group} 1")):
             Path("/proc/self", name).write_text(text)
     with socket.socket() as handle:
         fcntl.ioctl(handle, _SET_INTERFACE_FLAGS, struct.pack("16sH22x", b"lo", _UP_LOOPBACK_RUNNING))
@@ -78,9 +72,7 @@ class Processes:
     def log(self, process: "subprocess.Popen[bytes]") -> str:
         return self._logs[process].read_text(errors="replace")
 
-    def wait_until(
-        self, ready: Callable[[], object], process: "subprocess.Popen[bytes]", timeout: float = 60
-    ) -> None:
+    def wait_until(self, ready: Callable[[], object], process: "subprocess.Popen[bytes]", timeout: float = 60) -> None:
         """Wait for `process` to come up; if it does not, say what it printed."""
         deadline = time.monotonic() + timeout
         while not ready():
@@ -112,9 +104,7 @@ def private_environment(folder: Path, runtime: Runtime) -> dict[str, str]:
     }
 
 
-def start_name_server(
-    processes: Processes, runtime: Runtime, port: int = 0
-) -> tuple["subprocess.Popen[bytes]", int]:
+def start_name_server(processes: Processes, runtime: Runtime, port: int = 0) -> tuple["subprocess.Popen[bytes]", int]:
     """`yarpserver` on loopback, on `port` or a free one. `private_environment` must be in force."""
     if not port:
         with socket.socket() as probe:

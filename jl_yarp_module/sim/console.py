@@ -83,9 +83,7 @@ class Console:
     def _state(self, _: Words) -> list[Any]:
         """For each joint: mode, since when, true position, the lowest and highest so far, and torque."""
         plant, firmware = self._plant, self._firmware
-        positions = (
-            np.array([plant.q, plant.lowest, plant.highest]) / firmware.units[: len(plant.names)]
-        ).T.tolist()
+        positions = (np.array([plant.q, plant.lowest, plant.highest]) / firmware.units[: len(plant.names)]).T.tolist()
         joints = {
             name: [modes.word(firmware.modes[i]), firmware.changed_at[i], *positions[i], plant.torque[i]]
             for i, name in enumerate(plant.names)

@@ -85,13 +85,9 @@ class Firmware:
         """As the board answers, which need not be what it did."""
         if mode not in (modes.POSITION, modes.TORQUE, modes.IDLE, modes.FORCE_IDLE):
             return False
-        if not self.mischief.ignore_modes and (
-            self.modes[axis] != modes.HARDWARE_FAULT or mode == modes.FORCE_IDLE
-        ):
+        if not self.mischief.ignore_modes and (self.modes[axis] != modes.HARDWARE_FAULT or mode == modes.FORCE_IDLE):
             blind = mode == modes.TORQUE and self.mischief.no_estimate
-            self.force_mode(
-                axis, modes.HARDWARE_FAULT if blind else modes.IDLE if mode == modes.FORCE_IDLE else mode
-            )
+            self.force_mode(axis, modes.HARDWARE_FAULT if blind else modes.IDLE if mode == modes.FORCE_IDLE else mode)
         return not self.mischief.answer_false
 
     def force_mode(self, axis: int, mode: str) -> None:
@@ -125,10 +121,7 @@ class Firmware:
         if not self.mischief.no_estimate:
             self._estimated_at = plant.t
         for axis in [axis for axis, mode in enumerate(self.modes) if mode == modes.TORQUE]:
-            if (
-                0 < timeout < plant.t - self._commanded_at[axis]
-                or plant.t - self._estimated_at > _ESTIMATE_TIMEOUT
-            ):
+            if 0 < timeout < plant.t - self._commanded_at[axis] or plant.t - self._estimated_at > _ESTIMATE_TIMEOUT:
                 self.force_mode(axis, modes.HARDWARE_FAULT)
         plant.advance(self._drive())
         if not (self.mischief.freeze or self.mischief.silence):
@@ -137,9 +130,7 @@ class Firmware:
     def _drive(self) -> Array:
         plant, n, now = self.plant, self._n, np.array(self.modes[: self._n])
         held = now == modes.POSITION
-        plant.lock(
-            held, ((self.targets[:n] - plant.q) / plant.period).clip(-self.speeds[:n], self.speeds[:n])
-        )
+        plant.lock(held, ((self.targets[:n] - plant.q) / plant.period).clip(-self.speeds[:n], self.speeds[:n]))
         # The torque loop servoes the estimate, so an offset in that becomes an error in the real torque.
         asked = self.references[:n] - self._by_axis(self.mischief.torque_offset)[:n]
         return np.where(held, plant.torque, np.where(now == modes.TORQUE, asked, 0.0))
@@ -148,9 +139,7 @@ class Firmware:
         q, dq = (self._padded(values) for values in self.plant.measure())
         scale = 0.0 if self.mischief.zeros else 1.0
         q = q + self._by_axis(self.mischief.encoder_error)
-        return Broadcast(
-            self.plant.t, scale * q, scale * dq, scale * self._sensed_torque(), tuple(self.modes)
-        )
+        return Broadcast(self.plant.t, scale * q, scale * dq, scale * self._sensed_torque(), tuple(self.modes))
 
     def _sensed_torque(self) -> Array:
         return self._padded(self.plant.torque) + self._by_axis(self.mischief.torque_offset)

@@ -95,25 +95,16 @@ def _robot(config: Config, layout: dict[str, list[str]], engine: str) -> ET.Elem
         _add(weld, "child", link=config.urdf.root_link)
 
     def plugin(kind: str, name: str) -> ET.Element:
-        library = (
-            f"libgazebo_yarp_{kind.lower()}.so"
-            if engine == "classic"
-            else f"gz-sim-yarp-{kind.lower()}-system"
-        )
+        library = f"libgazebo_yarp_{kind.lower()}.so" if engine == "classic" else f"gz-sim-yarp-{kind.lower()}-system"
         return _add(
-            _add(robot, "gazebo"),
-            "plugin",
-            name=name if engine == "classic" else f"gzyarp::{kind}",
-            filename=library,
+            _add(robot, "gazebo"), "plugin", name=name if engine == "classic" else f"gzyarp::{kind}", filename=library
         )
 
     for part, names in layout.items():
         board = plugin("ControlBoard", f"board_{part}")
         _add(board, "yarpConfigurationFile", f"model://jl_robot/{part}.ini")
         _add(board, "initialConfiguration", " ".join(f"{pose[name]:.6f}" for name in names))
-    _add(
-        plugin("RobotInterface", "ports"), "yarpRobotInterfaceConfigurationFile", "model://jl_robot/ports.xml"
-    )
+    _add(plugin("RobotInterface", "ports"), "yarpRobotInterfaceConfigurationFile", "model://jl_robot/ports.xml")
     if engine == "classic":
         _add(plugin("ExternalWrench", "pushes"), "robotNamefromConfigFile", "model://jl_robot/name.ini")
     return robot
@@ -171,7 +162,7 @@ def _ports(config: Config, layout: dict[str, list[str]]) -> ET.Element:
     robot = ET.Element("robot", name=config.robot, portprefix=config.robot, build="0")
     devices = _add(robot, "devices")
     for part, names in layout.items():
-        # Given torques for some of its joints, the Classic plugin reads as many as it has. The remapper's buffer is that long.
+        # Given torques for some joints, the Classic plugin reads one for each. The remapper's buffer is that long.
         remapper = _add(devices, "device", name=f"{part}_remapper", type="controlboardremapper")
         _add(remapper, "param", f"({' '.join(names)})", name="axesNames")
         networks = _add(
@@ -201,6 +192,5 @@ def _add(parent: ET.Element, tag: str, text: object = None, /, **attributes: str
 def _save(root: ET.Element, path: Path, doctype: str = "") -> None:
     ET.indent(root)
     path.write_text(
-        f'<?xml version="1.0" encoding="UTF-8"?>\n{doctype}\n{ET.tostring(root, "unicode")}\n',
-        encoding="utf-8",
+        f'<?xml version="1.0" encoding="UTF-8"?>\n{doctype}\n{ET.tostring(root, "unicode")}\n', encoding="utf-8"
     )

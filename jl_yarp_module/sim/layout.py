@@ -15,9 +15,7 @@ def boards(config: Config) -> dict[str, list[str]]:
     layout = {}
     for part in dict.fromkeys([*config.parts, *needed, *config.observed_parts]):
         names = [name for name in (*icub.PARTS.get(part, ()), *stated) if name in movable]
-        if axes := [
-            name for name in dict.fromkeys(names) if (stated.get(name) or icub.PART_OF[name]) == part
-        ]:
+        if axes := [name for name in dict.fromkeys(names) if (stated.get(name) or icub.PART_OF[name]) == part]:
             layout[part] = axes
     return layout
 

@@ -15,9 +15,7 @@ class LocalRobot:
     def __init__(self, config: Config) -> None:
         self.firmware = firmware = Firmware(config)
         self._axes, self._boards = [firmware.names.index(name) for name in config.joints], len(config.parts)
-        self._others = {
-            name: axis for axis, name in enumerate(firmware.plant.names) if name not in config.joints
-        }
+        self._others = {name: axis for axis, name in enumerate(firmware.plant.names) if name not in config.joints}
         limits = {firmware.names[axis]: firmware.limits[axis] for axis in self._axes}
         self.info = RobotInfo({name: pair for name, pair in limits.items() if pair != (0, 0)})
         self._torque = np.zeros(len(self._axes))

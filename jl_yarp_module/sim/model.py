@@ -24,9 +24,7 @@ def start_pose(config: Config) -> dict[str, float]:
     return pose
 
 
-def build_model(
-    config: Config, moving: Collection[str], pose: Mapping[str, float], meshes: bool = False
-) -> Any:
+def build_model(config: Config, moving: Collection[str], pose: Mapping[str, float], meshes: bool = False) -> Any:
     """Joints that are not `moving` are welded at `pose`. Every link gets a site of its name."""
     try:
         spec = mujoco.MjSpec.from_string(_reduced_urdf(config, meshes))
@@ -40,9 +38,7 @@ def build_model(
         model = spec.compile()
     except ValueError as error:
         raise ConfigError(f"{config.urdf.path}: MuJoCo cannot load this model: {error}") from None
-    model.opt.disableflags |= int(mujoco.mjtDisableBit.mjDSBL_LIMIT) | int(
-        mujoco.mjtDisableBit.mjDSBL_CONTACT
-    )
+    model.opt.disableflags |= int(mujoco.mjtDisableBit.mjDSBL_LIMIT) | int(mujoco.mjtDisableBit.mjDSBL_CONTACT)
     model.dof_simplenum[:] = 0  # or a lone joint's inertia is cached, and later changes to it are ignored
     base, gravity = np.zeros(4), np.zeros(3)
     mujoco.mju_euler2Quat(base, np.radians(config.base_rpy), "XYZ")
@@ -56,9 +52,7 @@ def _reduced_urdf(config: Config, meshes: bool) -> str:
     robot = config.urdf.tree()
     robot[:] = [element for element in robot if element.tag in ("link", "joint", "material")]
     for link in robot.findall("link"):
-        link[:] = [
-            part for part in link if part.tag == "inertial" or (meshes and _resolve_mesh(config, part))
-        ]
+        link[:] = [part for part in link if part.tag == "inertial" or (meshes and _resolve_mesh(config, part))]
     for joint in robot.findall("joint"):
         joint[:] = [part for part in joint if part.tag != "mimic"]
     ET.SubElement(ET.SubElement(robot, "mujoco"), "compiler", strippath="false", discardvisual="false")

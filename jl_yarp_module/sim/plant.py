@@ -35,24 +35,15 @@ class Plant:
         self._dofs = np.array([self.model.joint(name).dofadr[0] for name in self.names])
         self._from_names = np.argsort(self._dofs)
         self._noisy = np.array([self.names.index(name) for name in config.joints])
-        self._nominal = (
-            self.model.body_mass.copy(),
-            self.model.body_inertia.copy(),
-            self.model.opt.gravity.copy(),
-        )
-        self._rotors = np.array(
-            [config.joints[n].rotor_inertia if n in config.joints else 0 for n in self.names]
-        )
+        self._nominal = (self.model.body_mass.copy(), self.model.body_inertia.copy(), self.model.opt.gravity.copy())
+        self._rotors = np.array([config.joints[n].rotor_inertia if n in config.joints else 0 for n in self.names])
         self.reset(config.plant)
 
     def reset(self, settings: PlantConfig) -> None:
         """Start again at time 0, at rest, with every joint free and its weight just carried."""
         model, (mass, inertia, gravity) = self.model, self._nominal
         self.settings, self._random = settings, np.random.default_rng(settings.seed)
-        model.body_mass[:], model.body_inertia[:] = (
-            mass * settings.inertia_scale,
-            inertia * settings.inertia_scale,
-        )
+        model.body_mass[:], model.body_inertia[:] = (mass * settings.inertia_scale, inertia * settings.inertia_scale)
         model.opt.gravity = gravity * settings.gravity_scale / settings.inertia_scale
         model.dof_damping[self._dofs] = self._per_joint(settings.viscous, PlantConfig().viscous)
         model.dof_frictionloss[self._dofs] = self._per_joint(settings.coulomb, 0.0)
@@ -94,12 +85,10 @@ class Plant:
         return np.where(self._locked, self.data.qfrc_bias[self._dofs] - self._pushing, self._motor)
 
     def measure(self) -> tuple[Array, Array]:
-        """q and q̇ as the encoders give them. Only the controlled joints' are noisy, so a seed means the same on any board."""
+        """q and q̇ from the encoders. Only controlled joints are noisy, so a seed means the same on any board."""
         noise = np.zeros((2, len(self.names)))
         noise[:, self._noisy] = self._random.standard_normal((2, len(self._noisy)))
-        return self.q + self.settings.position_noise * noise[0], self.dq + self.settings.speed_noise * noise[
-            1
-        ]
+        return self.q + self.settings.position_noise * noise[0], self.dq + self.settings.speed_noise * noise[1]
 
     def reseed(self) -> None:
         self._random = np.random.default_rng(self.settings.seed)
@@ -107,9 +96,7 @@ class Plant:
     def lock(self, locked: NDArray[np.bool_], speed: Array | None = None) -> None:
         """Put these joints under perfect position control, moving at `speed`, and free the others."""
         self._locked = locked
-        self.model.dof_armature[self._dofs] = np.where(
-            locked, _IMMOVABLE, self._rotors * self.settings.inertia_scale
-        )
+        self.model.dof_armature[self._dofs] = np.where(locked, _IMMOVABLE, self._rotors * self.settings.inertia_scale)
         if speed is not None:
             self.data.qvel[self._dofs[locked]] = speed[locked]
 
@@ -149,10 +136,7 @@ class Plant:
             path[step] = position
         # Extremes come from every step, or a crossing between two ticks would go unseen.
         path = path[:, self._dofs]
-        self.lowest, self.highest = (
-            np.minimum(self.lowest, path.min(0)),
-            np.maximum(self.highest, path.max(0)),
-        )
+        self.lowest, self.highest = (np.minimum(self.lowest, path.min(0)), np.maximum(self.highest, path.max(0)))
         self.ticks += 1
 
     def _external(self) -> Array:

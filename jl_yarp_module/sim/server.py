@@ -38,9 +38,7 @@ class SimServer:
     busy machine slows the simulation down and changes nothing in it. `speed` is then only an upper bound.
     """
 
-    def __init__(
-        self, config: Config, lockstep: bool = False, speed: float = 1.0, meshes: bool = False
-    ) -> None:
+    def __init__(self, config: Config, lockstep: bool = False, speed: float = 1.0, meshes: bool = False) -> None:
         self._yarp, self._lockstep, self._interval = load_yarp(), lockstep, config.period / speed
         self.firmware = Firmware(config, meshes)
         self._console, self.lock = Console(self.firmware), threading.Condition()
@@ -51,9 +49,7 @@ class SimServer:
         require_name_server()
         for name in (CLOCK, *(f"/{config.robot}/{part}/stateExt:o" for part in self._boards)):
             if exists(name):
-                raise RobotError(
-                    f"{name} is taken: a robot or a simulator is already running on this network"
-                )
+                raise RobotError(f"{name} is taken: a robot or a simulator is already running on this network")
 
         self._clock, self._states, self._estimates = self._output(CLOCK), {}, {}
         for part in self._boards:
@@ -111,9 +107,7 @@ class SimServer:
 
     def _all_commanded(self) -> bool:
         now = self.firmware.modes
-        return not any(
-            now[axis] == modes.TORQUE for part in self._awaited for axis in self._boards[part].axes
-        )
+        return not any(now[axis] == modes.TORQUE for part in self._awaited for axis in self._boards[part].axes)
 
     def _messages(self) -> list[tuple[Any, list[Any], float]]:
         """Port, content and stamp of all that this period sends."""
@@ -125,9 +119,7 @@ class SimServer:
                     tag = _LIMB_TAGS.get(part.rpartition("_")[2], 0)
                     messages.append((torques, [tag, *firmware.broadcast.torque[board.axes].tolist()], t))
                 if wrench.getOutputCount():
-                    messages.append(
-                        (wrench, firmware.plant.wrench(icub.END_FRAMES.get(part, "")).tolist(), t)
-                    )
+                    messages.append((wrench, firmware.plant.wrench(icub.END_FRAMES.get(part, "")).tolist(), t))
             if not firmware.mischief.silence and self._states[part].getOutputCount():
                 messages.append((self._states[part], board.state(), firmware.broadcast.stamp))
         return [*messages, (self._clock, list(divmod(round(t * 1e9), 10**9)), t)]

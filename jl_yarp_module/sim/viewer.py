@@ -14,9 +14,7 @@ _FRAME = 1 / 30
 
 def require_display() -> None:
     if sys.platform == "linux" and not (os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY")):
-        raise SetupError(
-            "--view needs a display, and DISPLAY is not set. Leave --view out, or use 'jl-yarp watch'"
-        )
+        raise SetupError("--view needs a display, and DISPLAY is not set. Leave --view out, or use 'jl-yarp watch'")
     import glfw
 
     # MuJoCo ends the whole process when it cannot make its window, so try first.

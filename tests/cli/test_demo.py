@@ -24,9 +24,7 @@ def start_demo(folder):
         return found
 
     env = os.environ | dict([mark.split("=")])
-    return subprocess.Popen(
-        [*JL_YARP, "demo", "--out", folder], stdout=subprocess.PIPE, text=True, env=env
-    ), family
+    return subprocess.Popen([*JL_YARP, "demo", "--out", folder], stdout=subprocess.PIPE, text=True, env=env), family
 
 
 def test_the_demo_reports_what_happened_and_leaves_no_process(tmp_path):

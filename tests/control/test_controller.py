@@ -49,10 +49,7 @@ def test_bad_input_is_refused_and_changes_nothing(call, message):
         each.step(0, Q, REST)
     with pytest.raises(JlError, match=message):
         call(controller)
-    assert (
-        controller.step(0.01, Q + 0.01, REST).torque.tolist()
-        == twin.step(0.01, Q + 0.01, REST).torque.tolist()
-    )
+    assert controller.step(0.01, Q + 0.01, REST).torque.tolist() == twin.step(0.01, Q + 0.01, REST).torque.tolist()
 
 
 def test_a_step_before_reset_is_refused():
@@ -76,9 +73,7 @@ def test_the_output_says_why():
     controller = Controller(leg())
     controller.reset(0, Q, REST)
     calm = controller.step(0, Q, REST)
-    assert np.degrees(calm.margin) == pytest.approx([50, 50]) and calm.xi == pytest.approx(
-        [np.arctanh(-7.5 / 57.5), 0]
-    )
+    assert np.degrees(calm.margin) == pytest.approx([50, 50]) and calm.xi == pytest.approx([np.arctanh(-7.5 / 57.5), 0])
     assert not calm.guard_active and not calm.correction.any()
     rushing = controller.filter(1, np.radians([20, -4]), [0, 3], [0, 3])
     assert rushing.guard_active and rushing.correction[1] < -1
@@ -101,9 +96,7 @@ def test_limits_that_leave_no_range_are_refused_with_every_source(board):
 @pytest.mark.parametrize("law", LAW_NAMES[:-1])
 def test_derived_gains_are_stable_without_the_guard(law, period):
     controller = Controller(shipped("whole-leg").changed(law=law, period=period))
-    feedback = impedance(
-        law, controller.model, controller.space, controller.kp, controller.kd, controller.space.q0
-    )
+    feedback = impedance(law, controller.model, controller.space, controller.kp, controller.kd, controller.space.q0)
     if law == "xi-computed-torque":  # its feedback is M times its gains
         assert bare_loop_growth(np.eye(6), controller.kp, controller.kd, period) < 1
     else:
@@ -115,9 +108,7 @@ def test_derived_gains_keep_the_stiffness_when_the_law_changes():
     for law in ("xi", "xi-direct", "classical"):
         controller.set_law(law)
         found.append(
-            impedance(
-                law, controller.model, controller.space, controller.kp, controller.kd, controller.space.q0
-            )
+            impedance(law, controller.model, controller.space, controller.kp, controller.kd, controller.space.q0)
         )
     assert np.array(found[1:]) == pytest.approx(np.array([found[0]] * 2))
 

@@ -37,8 +37,7 @@ def start(hip, knee, **plant):
 def test_compliance_in_mid_range_is_the_bare_laws(law):
     push = Push(torques={"r_hip_pitch": 3, "r_knee": -2}, hold=9)
     guarded, bare = (
-        run(leg(law=law, guard=on, plant=start(27, -50)), 4, push=push)[0][-1] - [27, -50]
-        for on in (True, False)
+        run(leg(law=law, guard=on, plant=start(27, -50)), 4, push=push)[0][-1] - [27, -50] for on in (True, False)
     )
     assert guarded == pytest.approx(bare, rel=0.01) and abs(bare).min() > 5
 
@@ -55,9 +54,7 @@ def test_a_set_point_3_degrees_from_a_limit_is_reached_without_chatter(plant, ta
     assert (np.std([output.torque for output in outputs[-100:]], axis=0) < 0.015 * np.array([55.5, 37])).all()
 
 
-@pytest.mark.parametrize(
-    "plant", [{"viscous": 0.223}, {"viscous": 0.5, "coulomb": 0.2, "delay": 0.01}], ids=str
-)
+@pytest.mark.parametrize("plant", [{"viscous": 0.223}, {"viscous": 0.5, "coulomb": 0.2, "delay": 0.01}], ids=str)
 def test_the_papers_sinusoid_is_tracked_within_2_degrees(plant):
     config = leg(joints=PAPER_GAINS, plant=plant | NOISE)
     space = Controller(config).space
@@ -67,28 +64,24 @@ def test_the_papers_sinusoid_is_tracked_within_2_degrees(plant):
 
 
 def test_the_observer_finds_a_push():
-    _, outputs = run(
-        leg(plant=start(27, -50)), 3, push=Push(torques={"r_hip_pitch": 5, "r_knee": -3}, hold=9)
-    )
+    _, outputs = run(leg(plant=start(27, -50)), 3, push=Push(torques={"r_hip_pitch": 5, "r_knee": -3}, hold=9))
     assert outputs[-1].disturbance == pytest.approx([5, -3], abs=0.05)
 
 
 def test_a_safe_wish_passes_unchanged():
     config = leg(plant=start(27, -50))
-    wish = Oracle(config).G(np.radians([27, -50])) + [0.5, -0.2]
+    wish = Oracle(config).G(np.radians([27, -50])) + np.array([0.5, -0.2])
     _, outputs = run(config, 0.3, wish=wish)
     assert all(output.torque.tolist() == wish.tolist() and not output.guard_active for output in outputs)
 
 
 def test_speed_and_torque_rate_stay_bounded_under_full_torque():
     limits = {"max_speed": 100, "max_torque_rate": 400}
-    q, outputs = run(
-        leg(joints={"r_hip_pitch": limits, "r_knee": limits}, plant=start(-20, -90)), 2.5, wish=[55.5, 37]
-    )
+    q, outputs = run(leg(joints={"r_hip_pitch": limits, "r_knee": limits}, plant=start(-20, -90)), 2.5, wish=[55.5, 37])
     assert abs(np.diff([output.torque for output in outputs], axis=0)).max() <= 4 + 1e-9
-    assert np.diff(q, axis=0).max() / 0.01 < 150 and np.diff(q, axis=0)[40:70].mean(
-        axis=0
-    ) / 0.01 == pytest.approx([100, 100], rel=0.1)
+    assert np.diff(q, axis=0).max() / 0.01 < 150 and np.diff(q, axis=0)[40:70].mean(axis=0) / 0.01 == pytest.approx(
+        [100, 100], rel=0.1
+    )
     assert q[-1] == pytest.approx([82.5, -2.5], abs=0.3) and (q < [85, 0]).all()
 
 
@@ -147,6 +140,4 @@ def test_when_the_solver_fails_it_still_brakes_and_says_so(monkeypatch, answer):
     output = hip_rushing_at_its_limit(55.5)
     assert output.verdict is Verdict.FAILED and np.isfinite(output.torque).all()
     M, bias = Oracle(leg()).M(output.q), Oracle(leg()).bias(output.q, [2, 0])
-    assert (
-        np.linalg.solve(M, output.torque - bias)[0] <= np.linalg.solve(M, solved.torque - bias)[0] + 0.1 < -10
-    )
+    assert np.linalg.solve(M, output.torque - bias)[0] <= np.linalg.solve(M, solved.torque - bias)[0] + 0.1 < -10

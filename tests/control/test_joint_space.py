@@ -16,9 +16,7 @@ def test_j_and_its_rate_match_finite_differences(seed):
     assert point.xi == pytest.approx(xi)
     assert point.dxi == pytest.approx(dxi, rel=1e-5)
     assert point.J * dxi == pytest.approx(dq, rel=1e-5)
-    assert point.dJ == pytest.approx(
-        (SPACE.point(after, dq).J - SPACE.point(before, dq).J) / (2 * h), rel=1e-5
-    )
+    assert point.dJ == pytest.approx((SPACE.point(after, dq).J - SPACE.point(before, dq).J) / (2 * h), rel=1e-5)
 
 
 @pytest.mark.parametrize("past", [0, 1e-12, 0.1, 1e6])

@@ -55,11 +55,7 @@ def test_the_configuration_knows_every_law():
 @pytest.mark.parametrize("law", LAW_NAMES)
 @pytest.mark.parametrize("config", [leg(), shipped("whole-leg"), other_arm()], ids=["2", "6", "prismatic"])
 def test_without_the_guard_the_torque_is_the_equation(config, law, coriolis):
-    controller, oracle, random = (
-        bare(config, law=law, coriolis=coriolis),
-        Oracle(config),
-        np.random.default_rng(3),
-    )
+    controller, oracle, random = (bare(config, law=law, coriolis=coriolis), Oracle(config), np.random.default_rng(3))
     n = len(config.joints)
     controller.reset(0, controller.space.q0, np.zeros(n))
     for tick in range(10):
@@ -82,12 +78,8 @@ def test_the_stated_stiffness_and_damping_are_the_torques_slopes(law):
             Problem(controller.model, controller.space, controller.kp, controller.kd, positions, speeds, rest)
         )
 
-    assert effort(0, 0).stiffness == pytest.approx(
-        (effort(-h, 0).torque - effort(h, 0).torque) / (2 * h), rel=1e-5
-    )
-    assert effort(0, 0).damping == pytest.approx(
-        (effort(0, -h).torque - effort(0, h).torque) / (2 * h), rel=1e-5
-    )
+    assert effort(0, 0).stiffness == pytest.approx((effort(-h, 0).torque - effort(h, 0).torque) / (2 * h), rel=1e-5)
+    assert effort(0, 0).damping == pytest.approx((effort(0, -h).torque - effort(0, h).torque) / (2 * h), rel=1e-5)
 
 
 @pytest.mark.parametrize("guard", [False, True])
@@ -156,9 +148,7 @@ def test_the_lemma_in_continuous_time_v_never_grows_and_no_limit_is_crossed(movi
     def V(t, q, dq):
         xi, dxi, _, J, _ = in_xi(space, q, dq)
         xi_d, dxi_d, *_ = in_xi(space, *reference(t))
-        return (
-            (dxi - dxi_d) @ J @ oracle.M(q) @ J @ (dxi - dxi_d) + (xi - xi_d) @ (controller.kp * (xi - xi_d))
-        ) / 2
+        return ((dxi - dxi_d) @ J @ oracle.M(q) @ J @ (dxi - dxi_d) + (xi - xi_d) @ (controller.kp * (xi - xi_d))) / 2
 
     path = solve_ivp(rate, (0, 0.8), start, method="DOP853", rtol=1e-9, atol=1e-11)
     values = np.array([V(t, x[:2], x[2:]) for t, x in zip(path.t, path.y.T, strict=True)])

@@ -28,11 +28,7 @@ def test_a_move_retargeted_under_way_is_smooth_bounded_and_inside(seed):
         assert np.array(reference(t)) == pytest.approx(np.array(before), abs=1e-9)
         for t in t + np.linspace(0, random.choice([0.01, 0.3, 3]), 20):  # noqa: B020
             q, dq, _ = reference(t)
-            assert (
-                (q >= LIMITS[0] - 1e-12).all()
-                and (q <= LIMITS[1] + 1e-12).all()
-                and (abs(dq) <= 0.8 + 1e-9).all()
-            )
+            assert (q >= LIMITS[0] - 1e-12).all() and (q <= LIMITS[1] + 1e-12).all() and (abs(dq) <= 0.8 + 1e-9).all()
     assert reference(t + 10)[0] == pytest.approx(target)
 
 

@@ -35,13 +35,7 @@ def test_no_draw_crosses_a_limit(name):
 
 
 def test_the_same_draws_cross_without_the_guard():
-    assert (
-        sum(
-            outcome.crossed
-            for outcome in run_campaign(Campaign(leg(law="classical", guard=False), seed=1), 20)
-        )
-        > 5
-    )
+    assert sum(outcome.crossed for outcome in run_campaign(Campaign(leg(law="classical", guard=False), seed=1), 20)) > 5
 
 
 @pytest.mark.parametrize("index", range(12))
@@ -88,9 +82,9 @@ def test_the_command_runs_in_parallel_and_each_failure_replays(tmp_path, capsys)
     ]
     assert main(["campaign", *options, "--jobs", "2", "--out", str(tmp_path)]) == 1
     failures = [o for o in run_campaign(Campaign(leg(law="classical", guard=False)), 6) if o.crossed]
-    assert f"{len(failures)} of 6 draws crossed" in capsys.readouterr().out and len(
-        list(tmp_path.iterdir())
-    ) == len(failures)
+    assert f"{len(failures)} of 6 draws crossed" in capsys.readouterr().out and len(list(tmp_path.iterdir())) == len(
+        failures
+    )
     for outcome in failures:
         replay = simulate(load_scenario(tmp_path / f"seed-0-case-{outcome.case.index}.yaml"))
         assert min(min(fields["margin"]) for fields in replay) == pytest.approx(outcome.margin, abs=0.3)

@@ -41,8 +41,7 @@ def test_the_default_bears_8_times_the_push_and_gives_only_when_the_motor_satura
     classical, default = run(harder, "classical"), run(harder, "default")
     assert default.summary().push > 8 * classical.summary().push > 0
     assert (
-        default.of("torque", "r_hip_pitch")[-1] == pytest.approx(-55.5)
-        and default.table["verdict"][-1] == "saturated"
+        default.of("torque", "r_hip_pitch")[-1] == pytest.approx(-55.5) and default.table["verdict"][-1] == "saturated"
     )
 
 
@@ -62,10 +61,7 @@ def test_a_simulation_repeats_exactly():
             "duration: 1\nconfig: leg-sim.yaml\npushes: [{torques: {r_nee: 1}}]",
             "pushes.0.torques: .*did you mean 'r_knee'",
         ),
-        (
-            "duration: 1\nconfig: leg-sim.yaml\npushes: [{frame: r_sol}]",
-            "pushes.0.frame: .*did you mean 'r_sole'",
-        ),
+        ("duration: 1\nconfig: leg-sim.yaml\npushes: [{frame: r_sol}]", "pushes.0.frame: .*did you mean 'r_sole'"),
         ("duration: 1\nconfig: leg-sim.yaml\npushes: [{at: 1}]", "a push needs"),
     ],
 )
@@ -76,9 +72,7 @@ def test_a_mistake_in_a_scenario_is_named(tmp_path, text, message):
 
 
 def test_a_refused_event_is_named_with_its_time(tmp_path):
-    (tmp_path / "mine.yaml").write_text(
-        "duration: 1\nconfig: leg-sim.yaml\nevents: [{at: 0.2, do: step 0 10}]"
-    )
+    (tmp_path / "mine.yaml").write_text("duration: 1\nconfig: leg-sim.yaml\nevents: [{at: 0.2, do: step 0 10}]")
     with pytest.raises(JlError, match=r"at 0.2 s, 'step 0 10': r_knee: 10 is not"):
         list(simulate(load_scenario(tmp_path / "mine.yaml")))
 
@@ -89,10 +83,7 @@ def test_simulate_needs_no_yarp_and_never_overwrites_a_scenario(tmp_path):
         "duration: 1\r\nconfig: leg-sim.yaml\r\nevents: [{at: 0, do: step 0 \u221250}]".encode("utf-16")
     )
     env = {**os.environ, "XDG_CACHE_HOME": str(tmp_path), "JL_YARP_RUNTIME": "fallback"}
-    assert (
-        "kept"
-        in subprocess.run([*JL_YARP, "simulate", scenario], env=env, capture_output=True, text=True).stdout
-    )
+    assert "kept" in subprocess.run([*JL_YARP, "simulate", scenario], env=env, capture_output=True, text=True).stdout
     assert (
         main(["simulate", str(scenario), "--record", str(tmp_path / "mine.csv")]) == 1
         and load_scenario(scenario).events

@@ -63,9 +63,7 @@ def test_the_report_stands_alone_and_text_stays_text(tmp_path):
         r"<script>alert(1)</script> $\bad{$ & 腿",
     )
     record(tmp_path / "odd.csv", scenario, simulate(scenario), title)
-    assert (
-        main(["report", str(tmp_path / "odd.csv"), str(FORMAT_1), "--out", str(tmp_path / "out.html")]) == 0
-    )
+    assert main(["report", str(tmp_path / "odd.csv"), str(FORMAT_1), "--out", str(tmp_path / "out.html")]) == 0
     html = (tmp_path / "out.html").read_text()
     assert "<script" not in html and "&lt;script&gt;" in html and "crossed at" in html
     assert re.findall(r'(?:src|href)="(\w+:)', html) == ["data:"] * 3

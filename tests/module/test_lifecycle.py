@@ -35,9 +35,9 @@ def ended(pid):
     return read_or_empty(Path(f"/proc/{pid}/stat")).rpartition(") ")[2][:1] in ("", "Z")
 
 
-def sabotaged(lab, patch):
+def sabotaged(lab, *patch):
     """Start the module with some of its code replaced, to do what no input can make it do."""
-    program = f"import sys, time\nfrom jl_yarp_module.cli import main\n{patch}\nsys.exit(main())"
+    program = "\n".join(["import sys, time", "from jl_yarp_module.cli import main", *patch, "sys.exit(main())"])
     lab.module = lab.start(
         "module", [sys.executable, "-c", program, "run", "--from", lab.file], {"YARP_CLOCK": "/clock"}
     )
@@ -52,8 +52,7 @@ def test_quit_and_every_signal_end_in_position_mode_and_leave_nothing(lab):
         lab.client.start()
         (watchdog,) = watchdog_of(lab.module)
         assert (
-            "mujoco" not in (loaded := Path(f"/proc/{lab.module.pid}/maps").read_text())
-            and "matplotlib" not in loaded
+            "mujoco" not in (loaded := Path(f"/proc/{lab.module.pid}/maps").read_text()) and "matplotlib" not in loaded
         )
         if ending == "quit in a pause":
             lab.sim("pause")
@@ -95,10 +94,7 @@ def test_it_runs_and_ends_cleanly_whatever_happens_to_its_output(lab, pipe):
             os.write(writer, b"x" * 512)
     os.set_blocking(writer, pipe == "full and blocking")
     module = subprocess.Popen(
-        [*JL_YARP, "run", "--from", lab.file],
-        stdout=writer,
-        stderr=writer,
-        env={**os.environ, "YARP_CLOCK": "/clock"},
+        [*JL_YARP, "run", "--from", lab.file], stdout=writer, stderr=writer, env={**os.environ, "YARP_CLOCK": "/clock"}
     )
     try:
         if pipe == "closed":
@@ -117,7 +113,8 @@ def test_an_exception_in_a_callback_is_a_fault_and_no_crash(lab):
     lab.start_sim()
     sabotaged(
         lab,
-        "from jl_yarp_module.module.rf_module import JlModule, Commands\nJlModule._help = Commands._jump = lambda *_: 1 / 0",
+        "from jl_yarp_module.module.rf_module import JlModule, Commands",
+        "JlModule._help = Commands._jump = lambda *_: 1 / 0",
     )
     for words in (["help"], ["step", 0, -50]):
         lab.client.reset(), lab.client.start()
@@ -128,12 +125,11 @@ def test_an_exception_in_a_callback_is_a_fault_and_no_crash(lab):
 
 
 def test_repeated_overruns_are_a_fault(lab):
-    lab.configure(firmware=HOLDS_FOR_EVER, watchdog_timeout=30, state_timeout=30).start_sim(
-        speed=1, lockstep=False
-    )
+    lab.configure(firmware=HOLDS_FOR_EVER, watchdog_timeout=30, state_timeout=30).start_sim(speed=1, lockstep=False)
     sabotaged(
         lab,
-        "from jl_yarp_module.module.steering import Steering as S\nstep = S.step\nS.step = lambda *a: time.sleep(0.025) or step(*a)",
+        "from jl_yarp_module.module.steering import Steering",
+        "Steering.step = lambda *args, step=Steering.step: time.sleep(0.025) or step(*args)",
     )
     lab.client.start()
     assert lab.fault()["fault"] == "overruns"
@@ -188,9 +184,7 @@ def test_required_whole_body_dynamics_blocks_start_and_faults(lab):
 
 def test_on_the_wall_clock_with_a_board_that_enters_at_zero_torque(lab):
     patient = {"state_timeout": 1, "watchdog_timeout": 1, "cpus": [4096]}
-    lab.configure(
-        firmware={"enters_at_zero": True}, plant={"start": {"r_hip_pitch": 70}}, **patient
-    ).start_sim(speed=1)
+    lab.configure(firmware={"enters_at_zero": True}, plant={"start": {"r_hip_pitch": 70}}, **patient).start_sim(speed=1)
     lab.start_module(env={"YARP_CLOCK": ""})
     lab.client.start(), lab.client.wait(1)
     hip = lab.joints()["r_hip_pitch"]
@@ -199,9 +193,7 @@ def test_on_the_wall_clock_with_a_board_that_enters_at_zero_torque(lab):
 
 
 def test_25_joints_on_five_boards_with_more_axes_than_the_model(lab):
-    lab.configure(
-        "whole-body", firmware={"coupled": True, "extra_axes": {"left_arm": 9, "right_arm": 9}}
-    ).bring_up()
+    lab.configure("whole-body", firmware={"coupled": True, "extra_axes": {"left_arm": 9, "right_arm": 9}}).bring_up()
     lab.client.start()
     target = lab.client.read().q + np.radians(5)
     lab.client.move(target)

@@ -41,9 +41,7 @@ def test_replies_read_well_in_yarp_rpc(running):
     answer = subprocess.run(
         [running.runtime.program("yarp"), "rpc", "/jl/rpc"], input=typed, text=True, capture_output=True
     ).stdout
-    assert (
-        "[ok] (state active) (law xi)" in answer and "[ok] (seconds" in answer and "[ok] 20.0 10.0" in answer
-    )
+    assert "[ok] (state active) (law xi)" in answer and "[ok] (seconds" in answer and "[ok] 20.0 10.0" in answer
     assert '[fail] "expected 2 numbers' in answer and "set limits JOINT LOW HIGH" in answer
 
 
@@ -82,8 +80,7 @@ def test_telemetry_is_stamped_and_carries_whole_body_dynamics_and_timing(running
     assert fields["wrench"] == pytest.approx([0, 0, 10, 0, 0, 0])
     assert fields["wbd_torque"] == pytest.approx(fields["measured"], abs=0.2)
     assert (
-        fields["period"] == pytest.approx(10)
-        and len(fields["tick_ms"]) == len(running.client.status()["age_ms"]) == 3
+        fields["period"] == pytest.approx(10) and len(fields["tick_ms"]) == len(running.client.status()["age_ms"]) == 3
     )
     port, stamp = running.keep(opened(yarp.BufferedPortBottle(), "/test/state")), yarp.Stamp()
     connect("/jl/state:o", "/test/state")
@@ -104,9 +101,7 @@ def test_telemetry_is_stamped_and_carries_whole_body_dynamics_and_timing(running
         ("reset", "clock-reset", "position"),
     ],
 )
-def test_a_fault_ends_in_position_mode_within_5_periods_with_its_telemetry_saved(
-    running, mischief, fault, knee
-):
+def test_a_fault_ends_in_position_mode_within_5_periods_with_its_telemetry_saved(running, mischief, fault, knee):
     running.client.move(np.radians([40, -20]), wait=False)
     running.client.wait(0.3)
     saved_before = running.client.status()["fault_recording"]
@@ -145,13 +140,11 @@ def test_modes_are_read_back_whatever_the_board_answers(running):
 def test_a_slow_switch_outlasts_the_firmware_watchdog_and_does_not_trip_it(running):
     running.client.stop(), running.sim("fail slow-modes"), running.client.start()
     joints = running.joints()
-    assert (
-        running.modes() == ["torque", "torque"] and joints["r_knee"]["since"] > joints["r_hip_pitch"]["since"]
-    )
+    assert running.modes() == ["torque", "torque"] and joints["r_knee"]["since"] > joints["r_hip_pitch"]["since"]
     running.client.stop()
-    assert running.modes() == ["position", "position"] and running.joints()["r_hip_pitch"][
-        "q"
-    ] == pytest.approx(-14, abs=0.2)
+    assert running.modes() == ["position", "position"] and running.joints()["r_hip_pitch"]["q"] == pytest.approx(
+        -14, abs=0.2
+    )
 
 
 def test_a_board_that_hangs_in_rpc_stops_no_tick_and_is_released_when_it_wakes(running):
@@ -199,9 +192,7 @@ def test_a_stuck_reader_and_a_flood_of_commands_cost_no_tick(running):
     path = running.client.call("record", "start")[0]
     flood.start(), running.client.wait(1), flood.join()
     running.client.call("record", "stop"), stuck.kill()
-    assert (
-        np.diff(Run(Path(path)).t) == pytest.approx(0.01) and running.client.status()["overruns"] == overruns
-    )
+    assert np.diff(Run(Path(path)).t) == pytest.approx(0.01) and running.client.status()["overruns"] == overruns
 
 
 def test_a_second_module_is_refused_the_name_and_the_joints(running):
@@ -216,15 +207,11 @@ def test_a_second_module_is_refused_the_name_and_the_joints(running):
 
 def test_watch_shows_bars_state_and_timing(running):
     shown = subprocess.run([*JL_YARP, "watch"], text=True, capture_output=True).stdout
-    assert (
-        re.search(r"r_knee +-100 \[-+o-+\] +0 +-60\.00", shown) and "active" in shown and "overruns" in shown
-    )
+    assert re.search(r"r_knee +-100 \[-+o-+\] +0 +-60\.00", shown) and "active" in shown and "overruns" in shown
 
 
 def example(name, *arguments):
-    done = subprocess.run(
-        [sys.executable, ROOT / "examples" / name, *arguments], text=True, capture_output=True
-    )
+    done = subprocess.run([sys.executable, ROOT / "examples" / name, *arguments], text=True, capture_output=True)
     assert done.returncode == 0, done.stderr
     return done.stdout
 
@@ -233,8 +220,7 @@ def test_the_example_moves_the_leg(running):
     running.client.stop()
     reached = re.findall(r"reached \[(.*)\]", example("move_leg.py"))
     assert (
-        np.loadtxt(reached) == pytest.approx(np.array([[30, -30], [60, -80], [-14, -60]]), abs=1)
-        and running.released()
+        np.loadtxt(reached) == pytest.approx(np.array([[30, -30], [60, -80], [-14, -60]]), abs=1) and running.released()
     )
 
 

@@ -15,9 +15,7 @@ class Bench(Clock):
     def __init__(self, board_period, phases=(0.0037,), jitter=0.0):
         random, self.t, self.naps = np.random.default_rng(0), 0.0, 0
         grid = np.arange(-1, 40 / board_period) * board_period
-        self.arrivals = [
-            np.sort(grid + phase + random.uniform(0, jitter, len(grid))).tolist() for phase in phases
-        ]
+        self.arrivals = [np.sort(grid + phase + random.uniform(0, jitter, len(grid))).tolist() for phase in phases]
         self.pacer = Pacer(T, self, self.stamps, board_period)
 
     def now(self):

@@ -33,12 +33,7 @@ def test_a_recording_is_plain_csv_with_units_and_its_description(recorder):
     path = recorder.stop()
     with path.open() as file:
         rows = list(csv.DictReader(file))
-    assert (
-        path.name == "trial.1.csv"
-        and len(rows) == 30
-        and None not in rows[0]
-        and None not in rows[0].values()
-    )
+    assert path.name == "trial.1.csv" and len(rows) == 30 and None not in rows[0] and None not in rows[0].values()
     assert float(rows[0]["q_r_knee_deg"]) == pytest.approx(-60) and rows[0]["state"] == "active"
     about = Run(path).about
     assert about["format_version"] == "1" and parse_config(about["config"]).joints == leg().joints

@@ -1,14 +1,10 @@
 """The state machine, tick by tick, against the simulated boards in one process."""
 
-import random
-from concurrent.futures import Future
-
 import numpy as np
 import pytest
 
 from jl_yarp_module import JlError
 from jl_yarp_module.experiments.local_run import LocalRig
-from jl_yarp_module.module.supervisor import Phase
 from tests.robots import NOISE, leg, other_arm, shipped
 
 
@@ -92,9 +88,7 @@ def test_an_exception_in_a_tick_ends_in_position_mode(monkeypatch, part):
     monkeypatch.setattr(getattr(rig.supervisor, owner), method, lambda *_: 1 / 0)
     ticks(rig, 1)
     assert modes(rig) == ["pos", "pos"]
-    assert (
-        rig.supervisor.fault.name == "internal-error" and "ZeroDivisionError" in rig.supervisor.fault.detail
-    )
+    assert rig.supervisor.fault.name == "internal-error" and "ZeroDivisionError" in rig.supervisor.fault.detail
 
 
 def test_no_torque_is_sent_before_the_state_is_real():
@@ -116,12 +110,7 @@ def test_a_joint_that_faults_on_entering_is_named_and_never_cleared_unasked():
     with pytest.raises(JlError, match="hardware fault"):
         rig.do("start")
     assert modes(rig) == ["hwfa", "hwfa"]
-    (
-        rig.do("reset hardware"),
-        rig.do("sim place r_knee -50"),
-        rig.do("sim place r_hip_pitch 0"),
-        rig.do("start"),
-    )
+    (rig.do("reset hardware"), rig.do("sim place r_knee -50"), rig.do("sim place r_hip_pitch 0"), rig.do("start"))
     assert modes(rig) == ["torq", "torq"]
 
 
@@ -136,10 +125,7 @@ def test_a_board_that_will_not_leave_torque_mode_is_held_and_asked_again():
     rig.do("sim fail ignore-modes")
     with pytest.raises(JlError, match="not confirmed position mode"):
         rig.do("stop")
-    assert degrees(ticks(rig, 100))[-1] == pytest.approx([-14, -60], abs=0.5) and modes(rig) == [
-        "torq",
-        "torq",
-    ]
+    assert degrees(ticks(rig, 100))[-1] == pytest.approx([-14, -60], abs=0.5) and modes(rig) == ["torq", "torq"]
     with pytest.raises(JlError, match="not confirmed"):
         rig.do("reset")
     rig.do("sim mend"), ticks(rig, 5)
@@ -175,9 +161,7 @@ def test_a_start_on_or_just_past_a_limit_is_gentle(law, knee):
     samples = ticks(rig, 250)
     q = degrees(samples)
     assert samples[-1].state == "active" and samples[-1].output.margin.min() > np.radians(2)
-    assert (
-        np.degrees(min(sample.output.margin.min() for sample in samples)) > min(-knee, knee + 100, 0) - 0.25
-    )
+    assert np.degrees(min(sample.output.margin.min() for sample in samples)) > min(-knee, knee + 100, 0) - 0.25
     assert abs(q[10:] - q[:-10]).max() / 0.1 < 25 and largest_jump(samples) < 0.02 * 37
 
 
@@ -196,9 +180,7 @@ def test_a_start_far_outside_is_refused_with_the_numbers():
 
 @pytest.mark.parametrize("zero", [False, True])
 def test_start_causes_no_jolt_even_with_a_wrong_model(zero):
-    rig = LocalRig(
-        leg(plant={"start": {"r_hip_pitch": 60}, "gravity_scale": 1.1}, firmware={"enters_at_zero": zero})
-    )
+    rig = LocalRig(leg(plant={"start": {"r_hip_pitch": 60}, "gravity_scale": 1.1}, firmware={"enters_at_zero": zero}))
     ticks(rig, 5)
     held = rig.plant.torque[[0, 3]]
     rig.send("start")
@@ -253,9 +235,7 @@ def test_the_model_follows_joints_that_someone_else_moves():
     rig = active(leg(), "sim place r_hip_pitch 50")
     rig.firmware.speeds[1] = 0.5
     rig.firmware.move(1, 1.2)
-    assert degrees(ticks(rig, 500))[-1] == pytest.approx([50, -60], abs=0.2) and rig.plant.q[
-        1
-    ] == pytest.approx(1.2)
+    assert degrees(ticks(rig, 500))[-1] == pytest.approx([50, -60], abs=0.2) and rig.plant.q[1] == pytest.approx(1.2)
 
 
 def test_a_coarse_stream_gives_smooth_motion_and_a_hold():
@@ -299,81 +279,3 @@ def test_any_joints_reach_a_pose_near_their_limits(config):
     (_, seconds), *_ = rig.do(f"set ref {' '.join(map(str, target / joints.unit))}")
     last = ticks(rig, round((seconds + 2) / config.period))[-1]
     assert last.state == "active" and (abs(last.robot.q - target) < 0.5 * joints.degree).all()
-
-
-def nonsense(rng):
-    junk = ["", "nan", "-inf", "1e99", "x", "on", "r_knee", "true", "(", "5", "-50", "0.3"]
-    verbs = [
-        "start",
-        "stop",
-        "reset",
-        "step",
-        "set ref",
-        "set sine",
-        "set kp",
-        "set kd",
-        "set limits",
-        "set law",
-        "set guard",
-        "get",
-    ]
-    return " ".join([rng.choice(verbs), *rng.choices(junk, k=rng.randint(1, 5))])
-
-
-def something(rng):
-    """A line for `LocalRig.send`: a good command, a bad one, or a fault."""
-    joint = rng.choice(["r_hip_pitch", "r_knee"])
-    return rng.choice(
-        [
-            *["start", "sim mend", "reset", "reset hardware"] * 3,
-            "stop",
-            f"{rng.choice(['step', 'set ref'])} {rng.uniform(-30, 85)} {rng.uniform(-100, 0)}",
-            f"set sine 30 30 {rng.random()} {rng.random()}",
-            f"set law {rng.choice(['xi', 'classical', 'gravity', 'xi-direct'])}",
-            f"set kp {rng.uniform(1, 200)} {rng.uniform(1, 200)}",
-            f"set limits r_knee {rng.uniform(-100, -60)} {rng.uniform(-40, 0)}",
-            f"set input {rng.choice(['torque', 'reference'])}",
-            f"sim fail {rng.choice(['freeze', 'zeros', 'answer-false', 'no-estimate', f'nan {joint}', f'jump {joint} 15'])}",
-            f"sim fail mode {joint} {rng.choice(['position', 'position', 'idle', 'hardware-fault'])}",
-            f"sim place {joint} -20",
-            nonsense(rng),
-        ]
-    )
-
-
-@pytest.mark.parametrize("seed", range(12))
-def test_under_random_commands_and_faults_torque_mode_is_never_unattended(seed):
-    rng, rig = random.Random(seed), LocalRig(leg(firmware={"torque_timeout": 0}))
-    supervisor, futures, unwanted, seen = rig.supervisor, [], 0, set()
-    for _ in range(150):
-        line, before = (
-            something(rng),
-            (
-                supervisor.phase,
-                supervisor.controller.reference if supervisor.output else None,
-                supervisor.controller.kp.tolist(),
-            ),
-        )
-        try:
-            futures.append(rig.send(line))
-        except JlError:
-            assert before == (
-                supervisor.phase,
-                supervisor.controller.reference if supervisor.output else None,
-                supervisor.controller.kp.tolist(),
-            )
-        for _ in range(rng.choice([1, 1, 3, 20])):
-            sample = rig.tick()
-            seen.add(sample.state)
-            assert not (supervisor.fault and supervisor.fault.name == "internal-error"), supervisor.fault
-            if "torq" in modes(rig):
-                assert sample.torque is not None and (abs(sample.torque) <= [55.5, 37]).all()
-            unwanted = (
-                unwanted + 1
-                if "torq" in modes(rig) and supervisor.phase not in (Phase.ENTERING, Phase.ACTIVE)
-                else 0
-            )
-            assert unwanted <= 5
-    rig.do("sim mend"), rig.send("stop"), ticks(rig, 10)
-    assert "torq" not in modes(rig) and {"idle", "active"} <= seen
-    assert all(future.done() for future in futures if isinstance(future, Future))

@@ -88,9 +88,7 @@ def jl_yarp(*arguments, **env):
 
 def test_a_usable_yarp_is_never_shadowed(tmp_path):
     installed = os.path.dirname(REAL_YARP)
-    assert "nothing to build" in jl_yarp("setup-yarp", PYTHONPATH=installed).stdout and not list(
-        tmp_path.iterdir()
-    )
+    assert "nothing to build" in jl_yarp("setup-yarp", PYTHONPATH=installed).stdout and not list(tmp_path.iterdir())
 
 
 def test_an_unrelated_package_called_yarp_is_not_taken_for_it(tmp_path):

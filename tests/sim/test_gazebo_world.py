@@ -16,14 +16,10 @@ def test_the_world_has_a_fixed_base_the_needed_boards_and_the_same_dynamics(tmp_
     robot = ET.parse(model)
     assert robot.find("joint[@name='fixed_base']/parent").get("link") == "world"
     assert robot.find("joint[@name='r_elbow']/dynamics").get("damping") == "0.3"
-    assert all(
-        ("gz-sim" in plugin.get("filename")) == (engine == "gz-sim") for plugin in robot.iter("plugin")
-    )
+    assert all(("gz-sim" in plugin.get("filename")) == (engine == "gz-sim") for plugin in robot.iter("plugin"))
     for reference in (element.text for element in robot.iter() if str(element.text).startswith("model://")):
         assert (tmp_path / reference.removeprefix("model://")).is_file()
-    ports = [
-        param.text for param in ET.parse(model.with_name("ports.xml")).iterfind(".//param[@name='name']")
-    ]
+    ports = [param.text for param in ET.parse(model.with_name("ports.xml")).iterfind(".//param[@name='name']")]
     assert ports == ["/icubSim/right_arm", "/icubSim/torso"]
     q = np.full(5, 0.4)
     assert Oracle(config.changed(model=str(model))).G(q) == pytest.approx(Oracle(config).G(q), abs=0.05)

@@ -23,10 +23,7 @@ def test_it_moves_as_pinocchio_says(config):
     config = config.changed(period=1e-4, plant={"inertia_scale": 1.1, "gravity_scale": 0.9, "torque_lag": 0})
     plant = Plant(config)
     oracle, n = Oracle(config, plant.pose), len(plant.names)
-    torque, rotors = (
-        np.linspace(0.3, -0.3, n),
-        np.diag([joint.rotor_inertia for joint in config.joints.values()]),
-    )
+    torque, rotors = (np.linspace(0.3, -0.3, n), np.diag([joint.rotor_inertia for joint in config.joints.values()]))
 
     def rate(t, x):
         q, dq = x[:n], x[n:]

@@ -17,11 +17,7 @@ def test_an_unmodified_remote_controlboard_drives_it(lab):
     options = yarp.Property()
     options.fromString("(device remote_controlboard) (remote /icubSim/right_leg) (local /test/leg)")
     driver = lab.keep(yarp.PolyDriver(options))
-    encoders, position, control = (
-        driver.viewIEncoders(),
-        driver.viewIPositionControl(),
-        driver.viewIControlMode(),
-    )
+    encoders, position, control = (driver.viewIEncoders(), driver.viewIPositionControl(), driver.viewIControlMode())
     low, high = yarp.DVector(1), yarp.DVector(1)
     assert encoders.getAxes() == 7 and driver.viewIAxisInfo().getAxisName(3) == "r_knee"
     assert driver.viewIControlLimits().getLimits(0, low, high) and (low[0], high[0]) == (-35, 85)
@@ -35,10 +31,7 @@ def test_an_unmodified_remote_controlboard_drives_it(lab):
     driver.viewITorqueControl().setRefTorque(3, -5.0)
     eventually(lambda: control.getControlMode(3) == yarp.VOCAB_CM_HW_FAULT)  # the firmware's 100 ms watchdog
     assert lab.joints()["r_knee"]["lowest"] < -35
-    assert (
-        control.setControlMode(3, yarp.VOCAB_CM_POSITION)
-        and lab.joints()["r_knee"]["mode"] == "hardware-fault"
-    )
+    assert control.setControlMode(3, yarp.VOCAB_CM_POSITION) and lab.joints()["r_knee"]["mode"] == "hardware-fault"
     for mode in (modes.FORCE_IDLE, modes.POSITION):
         assert control.setControlModes(1, yarp.IVector([3]), yarp.IVector([modes.encode(mode)]))
     assert lab.joints()["r_knee"]["mode"] == "position"

@@ -17,9 +17,7 @@ def start_node(lab, name, prefix=(), env=None):
         "HOME": str(lab.folder),
         "XDG_CACHE_HOME": str(fallback.home().parents[1]),
     }
-    node = lab.start(
-        name, [*prefix, lab.runtime.program("yarprun"), "--server", f"/{name}"], path | (env or {})
-    )
+    node = lab.start(name, [*prefix, lab.runtime.program("yarprun"), "--server", f"/{name}"], path | (env or {}))
     lab.wait_until(lambda: exists(f"/{name}"), node)
 
 

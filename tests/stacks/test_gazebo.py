@@ -19,11 +19,7 @@ pytestmark = pytest.mark.skipif(
     not shutil.which("gzserver"), reason="Gazebo Classic is not installed: no gzserver on PATH"
 )
 
-OFFLINE = {
-    "GAZEBO_MODEL_DATABASE_URI": "",
-    "GAZEBO_IP": "127.0.0.1",
-    "GAZEBO_MASTER_URI": "http://127.0.0.1:11345",
-}
+OFFLINE = {"GAZEBO_MODEL_DATABASE_URI": "", "GAZEBO_IP": "127.0.0.1", "GAZEBO_MASTER_URI": "http://127.0.0.1:11345"}
 # Gazebo does not wait for the module, so a busy machine needs patience.
 PATIENT = {"state_timeout": 0.3, "watchdog_timeout": 0.5}
 

@@ -21,15 +21,7 @@ ROBOT, CONTROL = "192.0.2.1", "192.0.2.2"
 
 def test_a_cut_link_has_the_documented_outcome(tmp_path):
     # In a process of its own, because YARP remembers its name server, and root of a namespace of its own.
-    command = [
-        "unshare",
-        "--net",
-        "--map-root-user",
-        sys.executable,
-        "-m",
-        "tests.stacks.test_two_hosts",
-        tmp_path,
-    ]
+    command = ["unshare", "--net", "--map-root-user", sys.executable, "-m", "tests.stacks.test_two_hosts", tmp_path]
     done = subprocess.run(command, cwd=ROOT, capture_output=True, text=True)
     assert done.returncode == 0, done.stdout + done.stderr
 
@@ -52,12 +44,9 @@ def wire(lab):
 
 def story(lab):
     there = wire(lab)
-    server = lab.start(
-        "yarpserver", [lab.runtime.program("yarpserver"), "--ip", ROBOT, "--socket", "10000", "--write"]
-    )
+    server = lab.start("yarpserver", [lab.runtime.program("yarpserver"), "--ip", ROBOT, "--socket", "10000", "--write"])
     lab.wait_until(
-        lambda: subprocess.run([lab.runtime.program("yarp"), "where"], capture_output=True).returncode == 0,
-        server,
+        lambda: subprocess.run([lab.runtime.program("yarp"), "where"], capture_output=True).returncode == 0, server
     )
     # Real time on a busy machine needs patience. The board holds the last torque, as Gazebo and older firmware do.
     lab.configure(firmware={"torque_timeout": 0}, state_timeout=0.5, watchdog_timeout=1).start_sim(speed=1)

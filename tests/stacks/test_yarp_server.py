@@ -22,7 +22,8 @@ pair = "(device controlBoard_nws_yarp) (subdevice remote_controlboard)"
 if yarp.YARP_VERSION_MINOR > 8:
     pair = "(device deviceBundler) (wrapper_device controlBoard_nws_yarp) (attached_device remote_controlboard)"
 options = yarp.Property()
-options.fromString(pair + " (name /served/right_leg) (period 0.01) (remote /icubSim/right_leg) (local /relay) (carrier fast_tcp)")
+client = "(remote /icubSim/right_leg) (local /relay) (carrier fast_tcp)"
+options.fromString(f"{pair} {client} (name /served/right_leg) (period 0.01)")
 server = yarp.PolyDriver(options)
 assert server.isValid()
 time.sleep(600)
@@ -52,7 +53,7 @@ GENTLE = {"r_hip_pitch": {"max_torque": 0.9}, "r_knee": {"max_torque": 0.9, "lim
 def serve(lab):
     if versions.major() >= 4:
         (lab.folder / "fake.ini").write_text(FAKE)
-        return lab.start("server", [lab.runtime.program("yarpdev"), "--file", lab.folder / "fake.ini"])
+        return lab.start("server", [lab.runtime.program("yarpdev"), "--from", lab.folder / "fake.ini"])
     lab.configure(
         firmware={"torque_timeout": 0, "limits": {"r_knee": [-100, 20]}},
         plant={"start": {"r_hip_pitch": 0, "r_knee": 0}},

@@ -51,8 +51,6 @@ def test_resource_finder_finds_a_users_own_context(lab, tmp_path):
 def test_env_puts_yarp_and_our_files_in_reach():
     exports = subprocess.run([*JL_YARP, "env"], capture_output=True, text=True).stdout
     found = subprocess.run(
-        ["sh", "-c", f"{exports}\ncommand -v yarpserver && echo $YARP_DATA_DIRS"],
-        capture_output=True,
-        text=True,
+        ["sh", "-c", f"{exports}\ncommand -v yarpserver && echo $YARP_DATA_DIRS"], capture_output=True, text=True
     )
     assert found.returncode == 0 and str(data_folder()) in found.stdout
