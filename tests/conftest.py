@@ -1,6 +1,7 @@
 """The whole session runs on a private YARP network, with only loopback where the system allows it."""
 
 import os
+import signal
 import tempfile
 from pathlib import Path
 
@@ -11,6 +12,8 @@ from jl_yarp_module.runtime import fallback, locate, network
 # Before NumPy starts threads, and after the only step that needs the internet.
 RUNTIME = locate.Runtime(None if locate.installed_version() else fallback.build(print))
 network.isolate()
+# YARP built without ACE reaps every child of a process that has a port, and with it the exit status.
+signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGCHLD})
 SCRATCH = tempfile.TemporaryDirectory(prefix="jl-yarp-tests-")
 os.environ.pop("YARP_CLOCK", None)
 os.environ.update(network.private_environment(Path(SCRATCH.name), RUNTIME), OPENBLAS_NUM_THREADS="1")

@@ -20,7 +20,7 @@ class Holder:
     def __init__(self, config: Config, board_limits: Mapping[str, Limits]) -> None:
         derived = {name: {"kp": None, "kd": None} for name in config.joints}
         self.controller = Controller(config.changed(law="classical", guard=True, joints=derived), board_limits)
-        self.gravity = np.zeros(len(config.joints))
+        self.gravity: Array = np.zeros(len(config.joints))
         self._offset, self._pose = self.gravity, Hold(self.gravity)
 
     def take(self, t: float, state: State, from_position_mode: bool) -> None:

@@ -30,6 +30,7 @@ yarp = load_yarp()
 log = logging.getLogger(__name__)
 
 _OVERRUN_SHARE = 0.25  # of the ticks in the last 0.2 s, or of the last 20 if that is more
+_LAST_RESORT = 8  # s until SIGALRM ends a process that cannot close its ports
 _GOODBYE = 3.0  # s of real time for the boards to confirm position mode; yarpmanager waits 15
 
 
@@ -127,10 +128,12 @@ class JlModule(yarp.RFModule):  # type: ignore[name-defined]
                     log.error("position mode is not confirmed; the watchdog tries once more. Check the robot")
         finally:
             self._robot.end_watchdog()
+        signal.alarm(_LAST_RESORT)  # from YARP 3.12 on, a BufferedPort that hangs in closing holds the GIL
         if self._ready:
             self._recorder.close()
             closers = [port.close for port in self._ports] + [self._robot.close, self._clock.close]
             wait([in_background(close) for close in closers], timeout=2)
+        signal.alarm(0)
         return True
 
     def _cycle(self, serve: bool = True) -> None:

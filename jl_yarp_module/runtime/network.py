@@ -3,6 +3,7 @@
 import ctypes
 import fcntl
 import os
+import random
 import signal
 import socket
 import struct
@@ -56,6 +57,11 @@ class Processes:
     ) -> "subprocess.Popen[bytes]":
         path = self.folder / f"{name}.log"
         prctl = ctypes.CDLL(None).prctl if sys.platform == "linux" else lambda *_: None
+
+        def in_child() -> None:
+            prctl(_SET_PARENT_DEATH_SIGNAL, signal.SIGTERM)
+            signal.pthread_sigmask(signal.SIG_SETMASK, ())
+
         with path.open("wb") as log:
             process = subprocess.Popen(
                 command,
@@ -64,7 +70,7 @@ class Processes:
                 stderr=log,
                 env={**os.environ, **(env or {})},
                 start_new_session=True,  # Ctrl-C comes to us alone, and we end them in order
-                preexec_fn=lambda: prctl(_SET_PARENT_DEATH_SIGNAL, signal.SIGTERM),
+                preexec_fn=in_child,
             )
         self._logs[process] = path
         return process
@@ -106,10 +112,9 @@ def private_environment(folder: Path, runtime: Runtime) -> dict[str, str]:
 
 def start_name_server(processes: Processes, runtime: Runtime, port: int = 0) -> tuple["subprocess.Popen[bytes]", int]:
     """`yarpserver` on loopback, on `port` or a free one. `private_environment` must be in force."""
-    if not port:
-        with socket.socket() as probe:
-            probe.bind(("127.0.0.1", 0))
-            port = probe.getsockname()[1]
+    # It hands out the numbers above its own, so stay below those that the system gives to outgoing connections.
+    candidates = random.sample(range(11_000, 14_000, 100), 30)
+    port = port or next((number for number in candidates if not _listens(number)), candidates[0])
     folder = Path(os.environ["YARP_CONFIG_HOME"])
     folder.mkdir(exist_ok=True)
     command = [runtime.program("yarpserver"), "--ip", "127.0.0.1", "--socket", str(port), "--write"]

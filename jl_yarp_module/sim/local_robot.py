@@ -18,7 +18,7 @@ class LocalRobot:
         self._others = {name: axis for axis, name in enumerate(firmware.plant.names) if name not in config.joints}
         limits = {firmware.names[axis]: firmware.limits[axis] for axis in self._axes}
         self.info = RobotInfo({name: pair for name, pair in limits.items() if pair != (0, 0)})
-        self._torque = np.zeros(len(self._axes))
+        self._torque: Array = np.zeros(len(self._axes))
 
     def read(self) -> State | None:
         said, axes = self.firmware.broadcast, self._axes

@@ -58,8 +58,7 @@ class SimServer:
             self._estimates[part] = [
                 self._output(f"{estimator}/{port}:o") for port in ("Torques", "cartesianEndEffectorWrench")
             ]
-            commands = self._yarp.BufferedPortBottle()
-            commands.setStrict()
+            commands = self._yarp.Port()  # from YARP 3.12 on, waiting on a BufferedPort holds the GIL
             self._ports.append(opened(commands, f"{prefix}/command:i"))
             in_background(partial(self._take_commands, part, commands))
             self._serve(f"{prefix}/rpc:i", partial(self._answer_board, part))
@@ -125,7 +124,10 @@ class SimServer:
         return [*messages, (self._clock, list(divmod(round(t * 1e9), 10**9)), t)]
 
     def _take_commands(self, part: str, port: Any) -> None:
-        while (message := port.read(True)) is not None:
+        message = self._yarp.Bottle()
+        while not self._closed:
+            if not port.read(message):
+                continue
             with suppress(JlError):
                 content = bottles.to_list(message)
                 with self.lock:
