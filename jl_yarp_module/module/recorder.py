@@ -67,7 +67,7 @@ class Recorder:
             rows, self._rows = self._rows, None
             if rows is None:
                 raise InputError(f"not recording ({self.status})")
-            rows.close()
+            rows.close(timeout=10)
             self.status = f"off; {rows.dropped} rows were dropped" if rows.dropped else "off"
             try:
                 self._writer.close()

@@ -115,7 +115,8 @@ class Supervisor:
     def reset(self, hardware: bool = False) -> None:
         if self.phase in (Phase.ENTERING, Phase.ACTIVE):
             raise InputError("there is no fault, and the module is active; to end that, send 'stop'")
-        if self.phase is Phase.LEAVING and self.monitor.live and self._elapsed > self._mode_timeout:
+        stuck = self.monitor.live and self.last_state and modes.TORQUE in self.last_state.modes
+        if self.phase is Phase.LEAVING and stuck and self._elapsed > self._mode_timeout:
             raise self._unconfirmed()
         if hardware:
             self.robot.clear_hardware_faults()

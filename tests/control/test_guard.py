@@ -63,6 +63,14 @@ def test_the_papers_sinusoid_is_tracked_within_2_degrees(plant):
     assert np.sqrt((error**2).mean(axis=0)).max() < 2
 
 
+@pytest.mark.parametrize("plant", [{"viscous": 0.2, "delay": 0.01}, {"viscous": 1.5}, {"torque_lag": 0}], ids=str)
+def test_joints_pressed_against_their_walls_stay_still(plant):
+    push = Push(torques={"r_hip_pitch": 5, "r_knee": 5}, hold=9)
+    q, outputs = run(leg(law="gravity", plant=plant | NOISE), 4, push=push)
+    assert q[-100:].mean(axis=0) == pytest.approx([82.5, -2.5], abs=0.3) and np.ptp(q[-100:], axis=0).max() < 0.5
+    assert (np.std([output.torque for output in outputs[-100:]], axis=0) < 0.04 * np.array([55.5, 37])).all()
+
+
 def test_the_observer_finds_a_push():
     _, outputs = run(leg(plant=start(27, -50)), 3, push=Push(torques={"r_hip_pitch": 5, "r_knee": -3}, hold=9))
     assert outputs[-1].disturbance == pytest.approx([5, -3], abs=0.05)

@@ -153,7 +153,8 @@ def test_a_board_that_hangs_in_rpc_stops_no_tick_and_is_released_when_it_wakes(r
         running.client.stop()
     assert running.modes() == ["torque", "torque"]  # still fed, or the firmware would have faulted them
     running.sim("mend")
-    eventually(running.released)
+    eventually(lambda: running.client.status()["phase"] == "idle")
+    assert running.released()
     running.client.call("reset"), running.sim("fail hang")
     with pytest.raises(JlError, match="the board does not answer"):
         running.client.start()
