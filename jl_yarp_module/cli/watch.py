@@ -15,7 +15,7 @@ from ..errors import RobotError
 
 _REFRESH = 0.1
 _STATE_STYLES = {"idle": "bold", "active": "bold green", "fault": "bold white on red"}
-_BESIDE_THE_BAR = 46  # columns, apart from the joint's name
+_BESIDE_THE_BAR = 48  # columns, apart from the joint's name
 
 
 def watch(args: Namespace) -> None:

@@ -30,6 +30,9 @@ def build_model(config: Config, moving: Collection[str], pose: Mapping[str, floa
         spec = mujoco.MjSpec.from_string(_reduced_urdf(config, meshes))
         spec.compiler.balanceinertia = True
         spec.compiler.discardvisual = not meshes
+        if meshes:
+            sky = {"type": mujoco.mjtTexture.mjTEXTURE_SKYBOX, "builtin": mujoco.mjtBuiltin.mjBUILTIN_GRADIENT}
+            spec.add_texture(name="sky", rgb1=[0.6, 0.7, 0.8], rgb2=[0.2, 0.25, 0.3], width=64, height=64, **sky)
         for body in spec.bodies[1:]:
             body.add_site(name=body.name, group=5)
         for joint in list(spec.joints):

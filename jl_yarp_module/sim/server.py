@@ -41,7 +41,7 @@ class SimServer:
     def __init__(self, config: Config, lockstep: bool = False, speed: float = 1.0, meshes: bool = False) -> None:
         self._yarp, self._lockstep, self._interval = load_yarp(), lockstep, config.period / speed
         self.firmware = Firmware(config, meshes)
-        self._console, self.lock = Console(self.firmware), threading.Condition()
+        self._console, self._lock = Console(self.firmware), threading.Condition()
         self._boards = {part: BoardProtocol(self.firmware, part) for part in self.firmware.boards}
         self._awaited: set[str] = set()
         self._ports: list[Any] = []
@@ -64,11 +64,11 @@ class SimServer:
             self._serve(f"{prefix}/rpc:i", partial(self._answer_board, part))
         self._serve(console_port(config.robot), self._answer_console)
 
-    def run(self) -> None:
+    def run(self, before_step: Callable[[], None] = lambda: None) -> None:
         """Until `stop`."""
         deadline, count = time.monotonic(), 0
         while self._goes_on():
-            with self.lock:
+            with self._lock:
                 self._awaited = set(self._boards)
                 messages = [] if self._console.paused else self._messages()
             count += 1
@@ -76,10 +76,11 @@ class SimServer:
                 publish(port, content, count, stamp, patience=0.05 * self._lockstep)
             deadline = max(deadline + self._interval, time.monotonic() + self._least_wait())
             time.sleep(max(deadline - time.monotonic(), 0) if messages else 0.005)
-            with self.lock:
+            with self._lock:
                 if messages and self._lockstep and self._controlled:
-                    self._controlled = self.lock.wait_for(self._all_commanded, _LOCKSTEP_PATIENCE)
+                    self._controlled = self._lock.wait_for(self._all_commanded, _LOCKSTEP_PATIENCE)
                 if messages:
+                    before_step()
                     self.firmware.step()
 
     def stop(self) -> None:
@@ -130,25 +131,25 @@ class SimServer:
                 continue
             with suppress(JlError):
                 content = bottles.to_list(message)
-                with self.lock:
+                with self._lock:
                     self._boards[part].stream(content)
                     self._awaited.discard(part)
                     self._controlled = True
-                    self.lock.notify_all()
+                    self._lock.notify_all()
 
     def _answer_board(self, part: str, request: list[Any]) -> list[Any]:
         while self.firmware.mischief.hang and not self._closed:
             time.sleep(0.005)
-        with self.lock:
+        with self._lock:
             answer = self._boards[part].answer(request)
-            self.lock.notify_all()
+            self._lock.notify_all()
         if self.firmware.mischief.slow_modes and request[:2] == ["set", "icmd"]:
             time.sleep(_SLOW_MODE)
         return answer
 
     def _answer_console(self, request: list[Any]) -> list[Any]:
-        with self.lock:
-            self.lock.notify_all()
+        with self._lock:
+            self._lock.notify_all()
             return [bottles.OK, *self._console.run(request), ["at", self.firmware.plant.t]]
 
     def _output(self, name: str) -> Any:

@@ -4,12 +4,19 @@ import copy
 import os
 import sys
 import time
+from typing import Any
 
+import mujoco
+import numpy as np
+
+from ..control.arrays import Array
 from ..errors import SetupError
 from ..robot.ports import in_background
+from .plant import Plant
 from .server import SimServer
 
 _FRAME = 1 / 30
+_STIFFNESS, _STRENGTH, _RATE = 100.0, 40.0, 150.0  # of the mouse: N/m, N, N/s
 
 
 def require_display() -> None:
@@ -23,25 +30,50 @@ def require_display() -> None:
         raise SetupError(f"--view cannot open the display {os.environ.get('DISPLAY', '')}")
 
 
+class _Hand:
+    """A spring from the mouse to the point that it grabbed, no stronger or quicker than a person's pull.
+
+    MuJoCo's own scales with the link's inertia, which a joint in position mode makes immense.
+    """
+
+    def __init__(self, plant: Plant) -> None:
+        self._plant, self._force = plant, np.zeros(3)
+        self._body, self._point = 0, np.zeros(3)
+        self._goal: Array | None = None
+
+    def follow(self, mouse: Any) -> None:
+        dragging = mouse.active & int(mujoco.mjtPertBit.mjPERT_TRANSLATE)
+        if dragging:
+            self._body, self._point = mouse.select, mouse.localpos.copy()
+        self._goal = mouse.refselpos.copy() if dragging else None
+
+    def pull(self) -> None:
+        data, body, goal = self._plant.data, self._body, self._goal
+        point = data.xpos[body] + data.xmat[body].reshape(3, 3) @ self._point
+        wanted = np.zeros(3) if goal is None else _STIFFNESS * (goal - point)
+        wanted *= _STRENGTH / max(float(np.linalg.norm(wanted)), _STRENGTH)
+        self._force += (wanted - self._force).clip(-_RATE * self._plant.period, _RATE * self._plant.period)
+        data.xfrc_applied[:] = 0
+        data.xfrc_applied[body] = *self._force, *np.cross(point - data.xipos[body], self._force)
+
+
 def run_with_viewer(server: SimServer) -> None:
     """The window has its own copy of the state, so that drawing never holds the physics up."""
-    import mujoco.viewer
+    from mujoco import viewer
 
     plant = server.firmware.plant
-    model = copy.copy(plant.model)
+    model, hand = copy.copy(plant.model), _Hand(plant)
     shown = mujoco.MjData(model)
     model.vis.headlight.ambient = 0.35
-    model.vis.map.stiffness = 400  # of the mouse's spring: enough to lift a leg against its gains
-    physics = in_background(server.run)
-    with mujoco.viewer.launch_passive(model, shown, show_left_ui=False, show_right_ui=False) as window:
-        window.cam.azimuth, window.cam.elevation, window.cam.distance = -50, -10, 1.7 * model.stat.extent
+    physics = in_background(lambda: server.run(before_step=hand.pull))
+    with viewer.launch_passive(model, shown, show_left_ui=False, show_right_ui=False) as window:
+        window.cam.azimuth, window.cam.elevation, window.cam.distance = -50, -10, 1.25 * model.stat.extent
         while window.is_running() and not physics.done():
             with window.lock():
                 shown.qpos[:] = plant.data.qpos
-                mujoco.mj_forward(model, shown)
-            window.sync()  # turns a mouse drag into `xfrc_applied`
-            with server.lock:
-                plant.data.xfrc_applied[:] = shown.xfrc_applied
+                mujoco.mj_fwdPosition(model, shown)
+                hand.follow(window.perturb)
+            window.sync()
             time.sleep(_FRAME)
     server.stop()
     physics.result()
