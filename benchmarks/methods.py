@@ -43,7 +43,7 @@ class Baseline(Controller):
 class Wall(Baseline):
     """Franka's joint wall: a damped zone, then a spring and damper. Gains are per Nm of max_torque."""
 
-    GRID = {"standoff": (5, 10, 15), "stiffness": (1, 2, 4), "damping": (0.025, 0.05, 0.08)}  # noqa: RUF012
+    GRID = {"standoff": (5, 10, 15), "stiffness": (1, 2, 4), "damping": (0.0125, 0.025, 0.05)}  # noqa: RUF012
 
     def limit(self, wish: Array, x: Array, v: Array, **gains: float) -> Array:
         inside = gains["stiffness"] * np.maximum(-x, 0) + gains["damping"] * v * (x < np.radians(5))
@@ -64,7 +64,7 @@ class SoftLimiter(Baseline):
 class BarrierFunction(Baseline):
     """The second-order control barrier function: v̇ ≤ k₁ k₂ x − (k₁ + k₂) v."""
 
-    GRID = {"standoff": (5, 10, 15), "k1": (15, 25, 40), "k2": (25, 40, 60)}  # noqa: RUF012
+    GRID = {"standoff": (5, 10, 15), "k1": (25, 40, 60), "k2": (40, 60, 90)}  # noqa: RUF012
 
     def limit(self, wish: Array, x: Array, v: Array, **gains: float) -> Array:
         return self.within(wish, gains["k1"] * gains["k2"] * x - (gains["k1"] + gains["k2"]) * v)
@@ -73,7 +73,7 @@ class BarrierFunction(Baseline):
 class Viability(Baseline):
     """TSID's bounds on position, speed and viability over a step dt, for a deceleration A."""
 
-    GRID = {"standoff": (5, 10, 15), "dt": (0.02, 0.035, 0.05), "A": (10, 40, 160)}  # noqa: RUF012
+    GRID = {"standoff": (5, 10, 15), "dt": (0.01, 0.02, 0.035), "A": (3, 10, 40)}  # noqa: RUF012
 
     def limit(self, wish: Array, x: Array, v: Array, **gains: float) -> Array:
         dt, A = gains["dt"], gains["A"]
