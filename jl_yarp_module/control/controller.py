@@ -56,7 +56,11 @@ class Output(NamedTuple):
 
 
 class Controller:
-    """Call `reset` once, then `step` or `filter` every period. Not thread-safe."""
+    """Call `reset` once, then `step` or `filter` every period. Not thread-safe.
+
+    `space` is what the law works in. It is `space_at_limits`, except that after a start on or near a limit it is
+    wider for a moment, and narrows at `RETURN_SPEED`.
+    """
 
     def __init__(
         self,
@@ -210,10 +214,10 @@ class Controller:
         low, high = joints.low - self._room[0], joints.high + self._room[1]
         standoff, inset = joints.standoff(self.config.standoff), _REFERENCE_INSET * (high - low)
         self._easing = bool(self._room.any())
-        self.space, self.space_at_limits = (JointSpace(low, high, xi_max), JointSpace(joints.low, joints.high, xi_max))
+        self.space, self.space_at_limits = JointSpace(low, high, xi_max), JointSpace(joints.low, joints.high, xi_max)
         # What the law may see of q (row 0) and q_d (row 1). Beyond a wall the guard rules, not the law.
         self._walls = np.array([low + standoff] * 2), np.array([high - standoff] * 2)
-        self._reference_limits = (np.array([low - np.inf, low + inset]), np.array([high + np.inf, high - inset]))
+        self._reference_limits = np.array([low - np.inf, low + inset]), np.array([high + np.inf, high - inset])
         self._guard.set_walls(low + standoff, high - standoff)
 
     def _settle_gains(self) -> None:

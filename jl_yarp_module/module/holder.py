@@ -17,23 +17,29 @@ class Holder:
     when the user's gains are wild or the main controller has failed.
     """
 
+    _pose: Hold | None  # set while entering
+    _offset: Array
+
     def __init__(self, config: Config, board_limits: Mapping[str, Limits]) -> None:
         derived = {name: {"kp": None, "kd": None} for name in config.joints}
         self.controller = Controller(config.changed(law="classical", guard=True, joints=derived), board_limits)
-        self.gravity: Array = np.zeros(len(config.joints))
-        self._offset, self._pose = self.gravity, Hold(self.gravity)
 
-    def take(self, t: float, state: State, from_position_mode: bool) -> None:
-        """Hold this pose from now on."""
-        self.controller.reset(t, state.q, state.dq)
-        self._pose, self.gravity = Hold(state.q), self.controller.model.gravity()
-        self._memoryless = from_position_mode
+    def enter(self, t: float, state: State) -> None:
+        """Hold this pose while the joints go into torque mode."""
+        self.leave(t, state)
+        self._pose = Hold(state.q)
         # What holds the joint now is the smoothest start. Far from the model it is a bad sensor, or none.
-        excess = np.nan_to_num(state.torque - self.gravity)
-        self._offset = excess * (from_position_mode & (abs(excess) <= 0.25 * abs(self.gravity)))
+        gravity = self.controller.model.gravity()
+        excess = np.nan_to_num(state.torque - gravity)
+        self._offset = excess * (abs(excess) <= 0.25 * abs(gravity))
+
+    def leave(self, t: float, state: State, holding: Array | None = None) -> None:
+        """Hold this pose while they go out of it, fading in from the torque `holding` if that can be trusted."""
+        self.controller.reset(t, state.q, state.dq, holding)
+        self._pose, self._offset = None, np.zeros_like(state.q)
 
     def torque(self, t: float, state: State) -> Array:
-        if self._memoryless:  # a joint that is still in position mode would wind the guard up
+        if self._pose:  # a joint that is still in position mode would wind the guard up
             self.controller.reset(t, state.q, state.dq)
             self.controller.set_reference(self._pose)
         cap = self.controller.joints.max_torque

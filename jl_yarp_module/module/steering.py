@@ -44,8 +44,9 @@ class Steering:
         if self._wish is not None:
             if t - self._wished_at <= self._timeout:
                 self._follow(Hold(q), q, q)  # so that the law is ready to hold right here
+                self.controller.cancel_fade()
                 return self.controller.filter(t, q, dq, self._wish)
-            self._drop_wish()
+            self._wish = None  # with no fade: whoever fell silent, their last torque is not worth keeping
         return self.controller.step(t, q, dq)
 
     @property
@@ -57,8 +58,9 @@ class Steering:
         if source == "torque" and not self.controller.guarded:
             raise InputError("torque:i is only taken through the guard; send 'set guard on' first")
         self.input = source
-        if source != "torque":
-            self._drop_wish()
+        if source != "torque" and self._wish is not None:
+            self._wish = None
+            self.controller.fade()
 
     def wish(self, torque: Array) -> None:
         if self.input != "torque":
@@ -110,11 +112,6 @@ class Steering:
         self.input, self._streamed_at, self._wished_at = "reference", -np.inf, -np.inf
         self._wish = None
         self._follow(Hold(q), q, q)
-
-    def _drop_wish(self) -> None:
-        if self._wish is not None:
-            self._wish = None
-            self.controller.fade()
 
     def _move(self, q: Array, min_duration: float = 0.0) -> float:
         limits = self.controller.space.low, self.controller.space.high

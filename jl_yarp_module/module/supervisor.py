@@ -177,10 +177,10 @@ class Supervisor:
             self._advance_leaving(state)
 
     def _advance_waiting(self, state: State | None) -> None:
-        if self.robot.info != self._info:
-            return self._fit_to_robot()
         problem = self.monitor.problem or self.robot.trouble()
-        if state is None or problem or self.robot.switching:
+        if self.robot.info != self._info:
+            self._fit_to_robot()
+        elif state is None or problem or self.robot.switching:
             if self._elapsed > _WAIT_FOR_STATE:
                 self._leave(RobotError(f"cannot start: {problem.detail if problem else 'a board does not answer'}"))
         elif modes.HARDWARE_FAULT in state.modes or modes.IDLE in state.modes:
@@ -190,15 +190,12 @@ class Supervisor:
         elif reason := reason_not_to_start(self.controller, state):
             self._leave(InputError(f"cannot start: {reason}"))
         elif self.monitor.fresh:
-            self._holder.take(self.monitor.t, state, from_position_mode=True)
-            self._torque, self._others_before = (
-                self._holder.torque(self.monitor.t, state),
-                set(state.others_in_torque),
-            )
+            self._holder.enter(self.monitor.t, state)
+            self._torque = self._holder.torque(self.monitor.t, state)
+            self._others_before = set(state.others_in_torque)
             self._go(Phase.ENTERING)
             self.robot.write(self._torque)
             self.robot.enter_torque_mode()
-        return None
 
     def _advance_leaving(self, state: State | None) -> None:
         if self.phase is not Phase.LEAVING:
@@ -217,7 +214,7 @@ class Supervisor:
         if self.monitor.problem and not self._blind:
             self._go_blind()
         elif self._blind and state and not self.monitor.problem and self._elapsed > _UNCONFIRMED:
-            self._holder.take(self.monitor.t, state, from_position_mode=False)  # the state is back
+            self._holder.leave(self.monitor.t, state)  # the state is back
             self._blind = False
         if self._stopping and self._elapsed > self._mode_timeout:
             self.trip(Fault("mode-switch", str(self._unconfirmed())))
@@ -234,7 +231,7 @@ class Supervisor:
             if self.monitor.problem:
                 self._go_blind()
             else:
-                self._holder.take(self.monitor.t, self._good, from_position_mode=False)
+                self._holder.leave(self.monitor.t, self._good, None if self.fault else self._torque)
         elif self.phase is Phase.WAITING:
             self._go(Phase.IDLE)
         self._finish_starting(why_not_started)

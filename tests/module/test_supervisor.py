@@ -215,6 +215,14 @@ def test_a_change_while_loaded_causes_no_jump_in_torque(change):
     assert largest_jump(after[:10]) < 0.5
 
 
+def test_stop_under_load_causes_no_jump_while_the_board_takes_its_time():
+    rig = active()
+    rig.do("sim push torque r_hip_pitch 6 0.5 99 1")
+    before = ticks(rig, 300)[-1]
+    rig.do("sim fail ignore-modes"), rig.send("stop")
+    assert largest_jump([before, *ticks(rig, 50)]) < 0.5
+
+
 def test_narrowed_limits_are_kept_under_a_running_sinusoid():
     rig = active()
     rig.do("set sine 40 40 0.2 0.3"), ticks(rig, 333)
