@@ -86,7 +86,7 @@ def loop_figure(runs: Sequence[Run]) -> Figure:
     for axes, (column, title) in zip(
         timing, (("period_ms", "period"), ("tick_ms", "tick time"), ("age_ms", "state age")), strict=False
     ):
-        _draw(axes, runs, lambda run, column=column: run.table[column])
+        _draw(axes, runs, lambda run, column=column: run.table[column].round(4))
         _label(axes, title, "ms")
     return figure
 

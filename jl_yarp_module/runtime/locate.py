@@ -42,10 +42,14 @@ class Runtime:
         return found
 
 
-@cache
 def installed_version() -> str | None:
     """Of the user's YARP, if there is one that can drive a robot and it is not passed over."""
-    if _choice() == "fallback" or importlib.util.find_spec("yarp") is None:
+    return None if _choice() == "fallback" else _probe()
+
+
+@cache
+def _probe() -> str | None:
+    if importlib.util.find_spec("yarp") is None:
         return None
     probe = subprocess.run([sys.executable, "-c", _PROBE], capture_output=True, text=True, check=False)
     return None if probe.returncode else probe.stdout.split()[-1]
