@@ -8,12 +8,12 @@ demo: .venv/.installed
 
 test: .venv/.dev
 	$(BIN)/jl-yarp setup-yarp
-	$(BIN)/pytest
+	$(BIN)/python -m pytest
 
 lint: .venv/.dev
-	$(BIN)/ruff check .
-	$(BIN)/ruff format --check .
-	$(BIN)/mypy
+	$(BIN)/python -m ruff check .
+	$(BIN)/python -m ruff format --check .
+	$(BIN)/python -m mypy
 
 # The system's packages stay visible, so that an installed YARP is found.
 .venv/.installed: pyproject.toml $(wildcard conf/*.yaml launch/*/*.xml)

@@ -1,4 +1,4 @@
-"""The whole session runs on a private YARP network, with only loopback where the system allows it."""
+"""All tests run on a private YARP network, with only loopback where the system allows it."""
 
 import os
 import signal
