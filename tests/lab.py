@@ -69,7 +69,7 @@ class Lab(Processes):
     def afresh(self):
         self.sim("mend"), self.sim("resume"), self.sim("release")
         self.client.stop()
-        self.client.call("reset", "hardware")
+        self.client.reset()  # not `reset hardware`, whose mode changes would race with placing the joints
         for name, joint in self.config.joints.items():
             self.sim(f"fail mode {name} position")
             self.sim(f"place {name} {-14 if 'hip' in name else -60}")
