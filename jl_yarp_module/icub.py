@@ -1,7 +1,5 @@
 """Facts about the iCub that its URDF does not hold. Angles are degrees."""
 
-MODEL = "package://iCub/robots/iCubGazeboV2_5/model.urdf"
-
 # Software limits of the simulated boards, from icub-models.
 _LEG = {
     "hip_pitch": (-35.0, 85.0),
