@@ -40,7 +40,7 @@ class SimServer:
 
     def __init__(self, config: Config, lockstep: bool = False, speed: float = 1.0, meshes: bool = False) -> None:
         self._yarp, self._lockstep, self._interval = load_yarp(), lockstep, config.period / speed
-        self.firmware = Firmware(config, meshes)
+        self.firmware, self._enters_at_zero = Firmware(config, meshes), config.firmware.enters_at_zero
         self._console, self._lock = Console(self.firmware), threading.Condition()
         self._boards = {part: BoardProtocol(self.firmware, part) for part in self.firmware.boards}
         self._awaited: set[str] = set()
@@ -141,7 +141,11 @@ class SimServer:
         while self.firmware.mischief.hang and not self._closed:
             time.sleep(0.005)
         with self._lock:
+            before = self.firmware.modes.count(modes.TORQUE)
             answer = self._boards[part].answer(request)
+            # Or lockstep would stretch the instant until the next torque into a whole period with none.
+            if self._enters_at_zero and self.firmware.modes.count(modes.TORQUE) > before:
+                self._awaited.add(part)
             self._lock.notify_all()
         if self.firmware.mischief.slow_modes and request[:2] == ["set", "icmd"]:
             time.sleep(_SLOW_MODE)

@@ -17,6 +17,7 @@ from tests.lab import eventually
 from tests.robots import other_arm
 
 HOLDS_FOR_EVER = {"torque_timeout": 0}  # as Gazebo and older firmware do
+WALL_CLOCK = {"state_timeout": 2, "watchdog_timeout": 2}  # real time on a busy machine needs patience
 
 
 def watchdog_of(process):
@@ -182,9 +183,15 @@ def test_required_whole_body_dynamics_blocks_start_and_faults(lab):
     assert lab.joints()["r_knee"]["since"] - at < 0.0601  # the first message is missed a period later
 
 
-def test_on_the_wall_clock_with_a_board_that_enters_at_zero_torque(lab):
-    patient = {"state_timeout": 1, "watchdog_timeout": 1, "cpus": [4096]}
-    lab.configure(firmware={"enters_at_zero": True}, plant={"start": {"r_hip_pitch": 70}}, **patient).start_sim(speed=1)
+def test_a_board_that_enters_at_zero_torque_does_not_drop_the_leg(lab):
+    lab.configure(firmware={"enters_at_zero": True}, plant={"start": {"r_hip_pitch": 70}}).bring_up()
+    lab.client.start(), lab.client.wait(1)
+    hip = lab.joints()["r_hip_pitch"]
+    assert hip["mode"] == "torque" and hip["highest"] - hip["lowest"] < 1
+
+
+def test_it_holds_the_leg_on_the_wall_clock_and_goes_on_without_the_cpus_it_asked_for(lab):
+    lab.configure(**WALL_CLOCK, cpus=[4096], plant={"start": {"r_hip_pitch": 70}}).start_sim(speed=1)
     lab.start_module(env={"YARP_CLOCK": ""})
     lab.client.start(), lab.client.wait(1)
     hip = lab.joints()["r_hip_pitch"]

@@ -114,6 +114,21 @@ def test_a_fault_ends_in_position_mode_within_5_periods_with_its_telemetry_saved
     assert Run(Path(saved)).summary().fault and "active" in Run(Path(saved)).table["state"][-150:]
 
 
+def test_a_hardware_fault_is_cleared_only_when_asked(running):
+    running.sim("fail mode r_knee hardware-fault")
+    running.fault(), eventually(lambda: running.client.status()["phase"] == "idle")
+    running.client.reset()
+    with pytest.raises(JlError, match="r_knee is in hardware fault"):
+        running.client.start()
+    assert running.modes() == ["position", "hardware-fault"]
+    running.client.call("reset", "hardware")
+    eventually(lambda: running.client.status()["modes"] == ["position", "position"])
+    running.sim("place r_knee -60")  # it fell while it had no power
+    eventually(lambda: running.client.status()["q"][1] == -60)
+    running.client.start()
+    assert running.modes() == ["torque", "torque"]
+
+
 def test_a_crossed_limit_is_a_fault(running):
     running.client.set_law("classical"), running.client.set_guard(False)
     running.sim("push torque r_knee 20")
