@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from .arrays import Array, any_of
+from .arrays import Array
+from .compiled import Matrix, Vector, kernel
 from .joints import Joints
+from .observer import Observer
 from .tuning import Tuning
-
-_TOWARD = np.array([[-1.0], [1.0]])
 
 
 class Barrier:
@@ -26,24 +26,44 @@ class Barrier:
     """
 
     def __init__(self, tuning: Tuning, joints: Joints) -> None:
-        def both(value: float | Array) -> Array:  # operands of equal shape are NumPy's fast case
-            return np.ones((2, len(joints.names))) * value
+        self._motors = np.column_stack((joints.max_torque, joints.max_speed, tuning.most_friction(joints)))
+        self._rates = tuning.braking_rate, tuning.approach_rate, tuning.braking_share
 
-        self._max_torque, self._least_spare = joints.max_torque, 0.1 * joints.max_torque
-        self._k, self._rate = both(tuning.braking_rate), both(tuning.approach_rate)
-        self._twice_rate, self._speed_rate = 2 * self._rate, self._k + self._rate
-        self._curve = 2 * self._rate**2 / tuning.braking_share
-        self._max_speed, self._most_friction = both(joints.max_speed), both(tuning.most_friction(joints))
-        self._zero, self._one = both(0.0), both(1.0)
+    def bounds(self, walls: Matrix, q: Array, dq: Array, drift: Array, M: Matrix, observer: Observer) -> Matrix:
+        """The least acceleration of each joint, above the most. `walls` is the low ones above the high ones."""
+        return _bounds(walls, q, dq, drift, M, observer.steady_load, observer.steady, self._motors, *self._rates)
 
-    def bounds(self, x: Array, v: Array, drift: Array, inertia: Array, load: Array, disturbance: Array) -> Array:
-        """The most that each joint may accelerate toward each wall: row 0 is the low one, row 1 the high one."""
-        spare = np.maximum(self._max_torque - abs(load), self._least_spare)
-        root = np.sqrt(self._one + self._curve * np.maximum(x, self._zero) * (inertia / spare))
-        allowed = self._twice_rate * x / (self._one + root)
-        bound = self._k * (allowed - v) - self._rate / root * v
-        bound -= np.where(np.minimum(drift, v) > self._zero, drift, self._zero)
-        if any_of(v > allowed):
-            b = np.minimum(np.maximum(-_TOWARD * disturbance, 0) / np.maximum(v, 1e-9), self._most_friction)
-            bound -= b / inertia * np.maximum(v - np.maximum(allowed, 0), 0)
-        return np.minimum(bound, self._speed_rate * (self._max_speed - v))
+
+@kernel
+def _bounds(
+    walls: Matrix,
+    q: Vector,
+    dq: Vector,
+    drift: Vector,
+    M: Matrix,
+    load: Vector,
+    disturbance: Vector,
+    motors: Matrix,
+    k: float,
+    lam: float,
+    share: float,
+) -> Matrix:
+    bounds = np.empty((2, len(q)))
+    for i in range(len(q)):
+        max_torque, max_speed, most_friction = motors[i]
+        inertia = M[i, i]
+        A = share * max(max_torque - abs(load[i]), 0.1 * max_torque) / inertia
+        for side, toward in enumerate((-1.0, 1.0)):
+            x, v = toward * (walls[side, i] - q[i]), toward * dq[i]
+            root = np.sqrt(1 + 2 * lam**2 * max(x, 0) / A)
+            V, slope = 2 * lam * x / (1 + root), lam / root
+            bound = k * (V - v) - slope * v
+            if v > 0:
+                b = min(max(-toward * disturbance[i], 0) / max(v, 1e-9), most_friction)
+                bound -= max(toward * drift[i], 0) + b * max(v - max(V, 0), 0) / inertia
+            bounds[side, i] = toward * min(bound, (k + lam) * (max_speed - v))
+
+        if bounds[0, i] > bounds[1, i]:  # each wall asks for braking toward the other: the nearer one wins
+            nearer = 0 if q[i] - walls[0, i] < walls[1, i] - q[i] else 1
+            bounds[1 - nearer, i] = bounds[nearer, i]
+    return bounds

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from ..config import MAX_GAIN, Config
 from ..errors import InputError, unknown
 from .arrays import Array, any_of, checked, clip
+from .compiled import Matrix, Vector, kernel
 from .dynamics import Dynamics
 from .gains import default_gains, lightest_inertia
 from .guard import Guard
@@ -103,11 +104,7 @@ class Controller:
         """The law's torque for this period."""
         inputs = self._sense(t, q, dq)
         positions, speeds, ddq_d = inputs[:2], inputs[2:4], inputs[4]
-        seen = clip(positions, *(self._walls if self.guarded else self._reference_limits))
-        if seen.tobytes() != positions.tobytes():  # a reference that was stopped stands still
-            moving = seen[1] == positions[1]
-            speeds[1] *= moving
-            ddq_d *= moving
+        seen = _confine(positions, speeds, ddq_d, *(self._walls if self.guarded else self._reference_limits))
         problem = Problem(self.model, self.space, self.kp, self.kd, seen, speeds, ddq_d)
         effort = LAWS[self.law](problem)
         if self.guarded:
@@ -191,7 +188,7 @@ class Controller:
     def _send(self, torque: Array, verdict: Verdict, wish: Array, q_d: Array) -> Output:
         self._guard.observer.record(torque)
         self._last = torque.copy()
-        return Output(torque, wish, verdict, self._q, q_d, self._guard.observer.steady, self.space_at_limits)
+        return Output(torque, wish, verdict, self._q, q_d, self._guard.observer.steady.copy(), self.space_at_limits)
 
     def _hand_over(self, t: float, wish: Array) -> Array:
         if self._changed and self._last is not None:
@@ -227,6 +224,17 @@ class Controller:
 
     def _capped(self, torque: Array) -> Array:
         return clip(torque, -self.joints.max_torque, self.joints.max_torque)
+
+
+@kernel
+def _confine(positions: Matrix, speeds: Matrix, ddq_d: Vector, low: Matrix, high: Matrix) -> Matrix:
+    """q above q_d, clipped. A reference that this stops stands still: its speed and acceleration become zero."""
+    seen = np.empty(positions.shape)
+    for row, i in np.ndindex(positions.shape):
+        seen[row, i] = min(max(positions[row, i], low[row, i]), high[row, i])
+        if row == 1 and seen[row, i] != positions[row, i]:
+            speeds[row, i] = ddq_d[i] = 0.0
+    return seen
 
 
 def _checked_time(t: float) -> float:

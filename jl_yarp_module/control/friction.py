@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from .arrays import Array, clip
+from .arrays import Array
+from .compiled import Vector, kernel
 from .joints import Joints
 from .tuning import Tuning
 
@@ -15,16 +16,22 @@ class Friction:
     """
 
     def __init__(self, tuning: Tuning, joints: Joints) -> None:
-        self._rate = np.full_like(joints.low, tuning.learning_rate * tuning.period)
-        self._slow = (0.2 * joints.max_speed) ** 2
-        self._least, self._most = np.zeros_like(joints.low), tuning.most_friction(joints)
+        self._rate, self._slow = tuning.learning_rate * tuning.period, 0.2 * joints.max_speed
+        self._most = tuning.most_friction(joints)
         self.reset()
 
     def reset(self) -> None:
-        self._b = self._least
+        self._b = np.zeros_like(self._most)
 
     def torque(self, dq_d: Array, disturbance: Array) -> Array:
-        torque = self._b * dq_d
-        step = self._rate * (disturbance + torque) * dq_d / (self._slow + dq_d * dq_d)
-        self._b = clip(self._b - step, self._least, self._most)
-        return torque
+        return _push_and_learn(self._b, dq_d, disturbance, self._rate, self._slow, self._most)
+
+
+@kernel
+def _push_and_learn(b: Vector, dq_d: Vector, d: Vector, rate: float, slow: Vector, most: Vector) -> Vector:
+    torque = np.empty(len(b))
+    for i, speed in enumerate(dq_d):
+        torque[i] = b[i] * speed
+        step = rate * (d[i] + torque[i]) * speed / (slow[i] ** 2 + speed**2)
+        b[i] = min(max(b[i] - step, 0), most[i])
+    return torque

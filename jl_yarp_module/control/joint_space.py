@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .arrays import Array, any_of
+from .arrays import Array
+from .compiled import Matrix, Vector, kernel
 
 # A few roundings short of 1, so that a joint exactly on a limit counts as on it.
 _EDGE = 1 - 1e-14
@@ -17,7 +18,18 @@ class Point(NamedTuple):
     dxi: Array
     J: Array
     dJ: Array
-    tanh: Array
+
+
+class Tracking(NamedTuple):
+    """A state and its reference, in ξ."""
+
+    error: Array  # ξ̃ = ξ − ξ_d
+    derror: Array  # dξ̃/dt
+    dxi_d: Array
+    ddxi_d: Array
+    J: Array  # at the state, like J̇
+    dJ: Array
+    bend: Array  # 2 |ξ̃ tanh ξ|: J⁻¹ changes with q, which makes J⁻¹ ξ̃ this much stiffer at most
 
 
 class JointSpace:
@@ -29,9 +41,6 @@ class JointSpace:
     def __init__(self, low: Array, high: Array, xi_max: float = 100.0) -> None:
         self.low, self.high, self.xi_max = low, high, xi_max
         self.q0, self.delta = (high + low) / 2, (high - low) / 2
-        self._q0, self._delta = np.array((self.q0, self.q0)), np.array((self.delta, self.delta))
-        self._unsaturated = np.full_like(self._q0, min(_EDGE, np.tanh(xi_max)))
-        self._minus_two = np.full_like(self._q0, -2.0)
 
     def position(self, xi: Array) -> Array:
         return self.delta * np.tanh(xi) + self.q0
@@ -46,23 +55,42 @@ class JointSpace:
         return np.sign(tanh) * (abs(tanh) >= _EDGE)
 
     def point(self, q: Array, dq: Array) -> Point:
-        return self.points(np.array((q, q)), np.array((dq, dq)))[0]
+        return Point(*_points(np.array((q, dq), dtype=float), self.q0, self.delta, self.xi_max))
 
-    def points(self, q: Array, dq: Array) -> tuple[Point, Point]:
-        """Two points for the cost of one: row 0 of `q` and `dq`, and row 1."""
-        offset = q - self._q0
-        tanh = offset / self._delta
-        if any_of(abs(tanh) >= self._unsaturated):
-            return self._saturated_point(q[0], dq[0]), self._saturated_point(q[1], dq[1])
-        xi, J, dJ = np.arctanh(tanh), self._delta - offset * tanh, self._minus_two * tanh * dq
-        dxi = dq / J
-        return Point(xi[0], dxi[0], J[0], dJ[0], tanh[0]), Point(xi[1], dxi[1], J[1], dJ[1], tanh[1])
+    def tracking(self, positions: Matrix, speeds: Matrix, ddq_d: Array) -> Tracking:
+        """From q above q_d, q̇ above q̇_d, and q̈_d."""
+        rows = _tracking(positions, speeds, ddq_d, self.q0, self.delta, self.xi_max)
+        return Tracking(rows[0], rows[1], rows[2], rows[3], rows[4], rows[5], rows[6])
 
-    def _saturated_point(self, q: Array, dq: Array) -> Point:
-        """On or past a limit ξ is ±xi_max and stands still, so that feedback can only point inward."""
-        side = self.outside(q)
-        inside = np.arctanh(((q - self.q0) / self.delta).clip(-_EDGE, _EDGE))
-        xi = np.where(side, side * self.xi_max, inside.clip(-self.xi_max, self.xi_max))
-        dq = np.where(side, 0.0, dq)
-        J = self.delta / np.cosh(xi) ** 2  # 1 − tanh² ξ would be exactly 0 here
-        return Point(xi, dq / J, J, -2 * np.tanh(xi) * dq, np.tanh(xi))
+
+@kernel
+def _joint(q: float, dq: float, q0: float, delta: float, xi_max: float) -> tuple[float, float, float, float, float]:
+    """ξ, ξ̇, J, J̇ and tanh ξ. On or past a limit ξ is ±xi_max and stands still, so feedback can only point inward."""
+    tanh = (q - q0) / delta
+    xi, dq = (np.sign(tanh) * np.inf, 0.0) if abs(tanh) >= _EDGE else (np.arctanh(tanh), dq)
+    J = delta * (1 - tanh) * (1 + tanh)
+    if abs(xi) > xi_max:
+        xi = np.sign(xi) * xi_max
+        tanh, J = np.tanh(xi), delta / np.cosh(xi) ** 2  # 1 − tanh² ξ would be exactly 0 here
+    return xi, dq / J, J, -2 * tanh * dq, tanh
+
+
+@kernel
+def _points(state: Matrix, q0: Vector, delta: Vector, xi_max: float) -> Matrix:
+    rows = np.empty((4, len(q0)))
+    for i in range(len(q0)):
+        for row, value in enumerate(_joint(state[0, i], state[1, i], q0[i], delta[i], xi_max)[:4]):
+            rows[row, i] = value
+    return rows
+
+
+@kernel
+def _tracking(q: Matrix, dq: Matrix, ddq_d: Vector, q0: Vector, delta: Vector, xi_max: float) -> Matrix:
+    rows = np.empty((7, len(q0)))
+    for i in range(len(q0)):
+        xi, dxi, J, dJ, tanh = _joint(q[0, i], dq[0, i], q0[i], delta[i], xi_max)
+        xi_d, dxi_d, J_d, dJ_d, _ = _joint(q[1, i], dq[1, i], q0[i], delta[i], xi_max)
+        ddxi_d = (ddq_d[i] - dJ_d * dxi_d) / J_d  # from q̈_d = J ξ̈_d + J̇ ξ̇_d
+        for row, value in enumerate((xi - xi_d, dxi - dxi_d, dxi_d, ddxi_d, J, dJ, 2 * abs((xi - xi_d) * tanh))):
+            rows[row, i] = value
+    return rows

@@ -11,7 +11,7 @@ import numpy as np
 
 from .arrays import Array
 from .dynamics import Dynamics
-from .joint_space import JointSpace, Point
+from .joint_space import JointSpace, Tracking
 
 
 class Problem(NamedTuple):
@@ -37,32 +37,31 @@ Law = Callable[[Problem], Effort]
 
 def xi(p: Problem) -> Effort:
     """τ = F − J⁻¹ (K_P ξ̃ + K_D dξ̃/dt): the paper's Lemma."""
-    x, d, ddxi_d = _in_xi(p)
-    spring = p.kp * (x.xi - d.xi)
-    torque = _feedforward(p, x, d, ddxi_d) - (spring + p.kd * (x.dxi - d.dxi)) / x.J
-    J2, growth = x.J * x.J, abs(spring * x.tanh)  # J⁻¹ itself changes with q
-    return Effort(torque, (p.kp + growth + growth) / J2, p.kd / J2)
+    x = _in_xi(p)
+    torque = _feedforward(p, x) - (p.kp * x.error + p.kd * x.derror) / x.J
+    J2 = x.J * x.J
+    return Effort(torque, (p.kp + p.kp * x.bend) / J2, p.kd / J2)
 
 
 def xi_direct(p: Problem) -> Effort:
     """τ = F − K_P ξ̃ − K_D dξ̃/dt: the paper's closing remark."""
-    x, d, ddxi_d = _in_xi(p)
-    torque = _feedforward(p, x, d, ddxi_d) - p.kp * (x.xi - d.xi) - p.kd * (x.dxi - d.dxi)
+    x = _in_xi(p)
+    torque = _feedforward(p, x) - p.kp * x.error - p.kd * x.derror
     return Effort(torque, p.kp / x.J, p.kd / x.J)
 
 
 def xi_setpoint(p: Problem) -> Effort:
     """τ = G − K_P ξ̃ − K_D q̇: the paper's form for a constant reference."""
-    x, d, _ = _in_xi(p)
-    torque = p.model.gravity() - p.kp * (x.xi - d.xi) - p.kd * p.speeds[0]
+    x = _in_xi(p)
+    torque = p.model.gravity() - p.kp * x.error - p.kd * p.speeds[0]
     return Effort(torque, p.kp / x.J, p.kd)
 
 
 def xi_computed_torque(p: Problem) -> Effort:
     """τ = M (J v + J̇ ξ̇) + C q̇ + G, with v = ξ̈_d − K_P ξ̃ − K_D dξ̃/dt: feedback linearisation in ξ."""
-    x, d, ddxi_d = _in_xi(p)
-    v = ddxi_d - p.kp * (x.xi - d.xi) - p.kd * (x.dxi - d.dxi)
-    torque = p.model.M.dot(x.J * v + x.dJ * x.dxi) + p.model.bias
+    x = _in_xi(p)
+    v, dxi = x.ddxi_d - p.kp * x.error - p.kd * x.derror, x.dxi_d + x.derror
+    torque = p.model.M.dot(x.J * v + x.dJ * dxi) + p.model.bias
     # On a limit J = 0 would cancel the feedback and abandon the joint. Push it back as `xi-direct` does.
     torque -= p.space.outside(p.positions[0]) * p.kp * p.space.xi_max
     inertia = p.model.M.diagonal()
@@ -81,15 +80,13 @@ def gravity(p: Problem) -> Effort:
     return Effort(p.model.gravity(), np.zeros_like(p.kp), np.zeros_like(p.kp))
 
 
-def _feedforward(p: Problem, x: Point, d: Point, ddxi_d: Array) -> Array:
+def _feedforward(p: Problem, x: Tracking) -> Array:
     """F = M (J ξ̈_d + J̇ ξ̇_d) + C J ξ̇_d + G."""
-    return p.model.M.dot(x.J * ddxi_d + x.dJ * d.dxi) + p.model.coriolis_and_gravity(x.J * d.dxi)
+    return p.model.M.dot(x.J * x.ddxi_d + x.dJ * x.dxi_d) + p.model.coriolis_and_gravity(x.J * x.dxi_d)
 
 
-def _in_xi(p: Problem) -> tuple[Point, Point, Array]:
-    """The state, the reference, and ξ̈_d from q̈_d = J ξ̈_d + J̇ ξ̇_d."""
-    x, d = p.space.points(p.positions, p.speeds)
-    return x, d, (p.ddq_d - d.dJ * d.dxi) / d.J
+def _in_xi(p: Problem) -> Tracking:
+    return p.space.tracking(p.positions, p.speeds, p.ddq_d)
 
 
 LAWS: dict[str, Law] = {

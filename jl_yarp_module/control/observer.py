@@ -6,9 +6,10 @@ import math
 import numpy as np
 
 from .arrays import Array
+from .compiled import Matrix, Vector, kernel
 from .tuning import Tuning
 
-# Rows of the observer's memory. The torques sent follow, newest first.
+# Rows of the observer's memory. The torques sent follow, newest first, and last the three results.
 _ESTIMATE, _SLOPE, _STEADY, _BIAS, _INERTIAL, _LAST_BIAS, _SENT = range(7)
 
 
@@ -18,7 +19,7 @@ class Observer:
     Each period the change of speed shows the mean of d, as M Δq̇/Δt + bias − τ̄, where τ̄ is the torque sent,
     after its dead time and lag. An α-β filter follows that and its slope, so a growing push is not trailed.
 
-    After `update`:
+    `update` changes these in place:
         load         bias − d: the torque that keeps the joints from accelerating
         steady_load  the same with d smoothed, for uses that must not pass on noise
         steady       that smoothed d
@@ -27,36 +28,45 @@ class Observer:
     All of these are linear in the memory, so one matrix, built once, does the work of a tick.
     """
 
-    load: Array
-    steady_load: Array
-    steady: Array
-    turn: Array
-
     def __init__(self, tuning: Tuning, joints: int) -> None:
         self._shortest, self._longest = 0.2 * tuning.period, 25 * tuning.period
         self._correct, self._coast = _transition(tuning, True), _transition(tuning, False)
-        self._memory = np.zeros((self._correct.shape[1], joints))
+        self._memory = memory = np.zeros((len(self._correct), joints))
+        self.load, self.steady_load, self.turn, self.steady = memory[-3], memory[-2], memory[-1], memory[_STEADY]
 
     def reset(self, t: float, dq: Array, bias: Array, holding: Array) -> None:
         """Assume that the torque `holding` has been keeping the joints from accelerating."""
-        self._memory = np.zeros_like(self._memory)
+        self._memory[:] = 0
         self._memory[[_ESTIMATE, _STEADY]] = bias - holding
-        self._memory[_LAST_BIAS], self._memory[_SENT:] = bias, holding
+        self._memory[_LAST_BIAS], self._memory[_SENT:-3] = bias, holding
         self._t, self._dq = t, dq
 
     def update(self, t: float, dq: Array, M: Array, bias: Array) -> None:
-        memory, dt = self._memory, t - self._t
-        memory[_BIAS] = bias
-        # A repeated sample, or a long gap, says nothing of d.
-        if informative := self._shortest < dt < self._longest:
-            memory[_INERTIAL] = M.dot(dq - self._dq) / dt
-        result = (self._correct if informative else self._coast).dot(memory)
-        self._memory, self._t, self._dq = result[:-3], t, dq
-        self.load, self.steady_load, self.turn, self.steady = (result[-3], result[-2], result[-1], result[_STEADY])
+        dt = t - self._t
+        if self._shortest < dt < self._longest:
+            _advance(self._memory, self._correct, M, dq, self._dq, 1 / dt, bias)
+        else:  # a repeated sample, or a long gap, says nothing of d
+            _advance(self._memory, self._coast, M, dq, self._dq, 0.0, bias)
+        self._t, self._dq = t, dq
 
     def record(self, torque: Array) -> None:
         """Note the torque that leaves this tick."""
         self._memory[_SENT] = torque
+
+
+@kernel
+def _advance(memory: Matrix, weights: Matrix, M: Matrix, dq: Vector, last: Vector, rate: float, bias: Vector) -> None:
+    """Note the bias and M Δq̇/Δt, then replace the memory by `weights` times it."""
+    before = memory.copy()
+    for i in range(len(dq)):
+        before[_BIAS, i], before[_INERTIAL, i] = bias[i], 0.0
+        for j in range(len(dq)):
+            before[_INERTIAL, i] += M[i, j] * (dq[j] - last[j]) * rate
+    memory[:] = 0.0
+    for row, column in np.ndindex(weights.shape):
+        if weights[row, column] != 0:
+            for i in range(len(dq)):
+                memory[row, i] += weights[row, column] * before[column, i]
 
 
 def _transition(tuning: Tuning, informative: bool) -> Array:

@@ -64,28 +64,29 @@ class Move:
         p = self.POLE
         self.target = np.clip(np.array(target, dtype=float), *limits)
         # These clips act only on a motion that is too fast to stop inside the limits.
-        self._output = np.clip(q, *limits)
-        self._between = np.clip(q + dq / p, *limits)
-        self._origin = np.clip(q + 2 * dq / p + ddq / p**2, *limits)
-        way = self.target - self._origin
+        output, between, origin = (np.clip(x, *limits) for x in (q, q + dq / p, q + 2 * dq / p + ddq / p**2))
+        way = self.target - origin
         self.duration = max(float(np.max(abs(way) / speed)), min_duration, 1e-3)
-        self._slope, self._start = way / self.duration, start
+        self._start, self._terms = start, np.array([origin, way / self.duration, between - origin, output - origin])
 
     def __call__(self, t: float) -> Motion:
         p, t = self.POLE, max(t - self._start, 0.0)
         decay = math.exp(-p * t)
-        ramp = _lagged_ramp(p, t) - _lagged_ramp(p, max(t - self.duration, 0.0))
-        first, second = self._between - self._origin, self._output - self._origin
-        r = self._origin + self._slope * ramp[0]
-        between = self._origin + self._slope * ramp[1] + decay * first
-        q = self._origin + self._slope * ramp[2] + decay * (second + p * t * first)
-        return q, p * (between - q), p * p * (r - 2 * between + q)
+        begun, ended = _lagged_ramp(p, t), _lagged_ramp(p, max(t - self.duration, 0.0))
+        r, between, q = begun[0] - ended[0], begun[1] - ended[1], begun[2] - ended[2]
+        weights = (  # of the ramp's origin and slope, and of the two lags' offsets at the start
+            (1.0, q, decay * p * t, decay),
+            (0.0, p * (between - q), p * decay * (1 - p * t), -p * decay),
+            (0.0, p * p * (r - 2 * between + q), p * p * decay * (p * t - 2), p * p * decay),
+        )
+        motion = np.array(weights).dot(self._terms)
+        return motion[0], motion[1], motion[2]
 
 
-def _lagged_ramp(p: float, t: float) -> Array:
+def _lagged_ramp(p: float, t: float) -> tuple[float, float, float]:
     """A unit ramp after no, one and two first-order lags."""
     decay = math.exp(-p * t)
-    return np.array([t, t - (1 - decay) / p, t - 2 / p + (2 / p + t) * decay])
+    return t, t - (1 - decay) / p, t - 2 / p + (2 / p + t) * decay
 
 
 class Fade:

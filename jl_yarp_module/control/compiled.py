@@ -1,0 +1,50 @@
+"""Loops over joints, compiled by Numba. At two to thirty joints a NumPy call costs more than its arithmetic."""
+
+from collections.abc import Callable
+from typing import Annotated, Any, TypeVar, cast
+
+import numba
+import numpy as np
+
+from .arrays import Array
+
+Vector = Annotated[Array, 1]
+Matrix = Annotated[Array, 2]
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_TYPES: dict[Any, Any] = {float: numba.float64, Vector: numba.float64[:], Matrix: numba.float64[:, :]}
+
+
+def kernel(function: Function) -> Function:
+    """Compile for the annotated argument types, on import and so never in a tick. The result is kept on disk.
+
+    Arithmetic is NumPy's and indices are checked. With NUMBA_DISABLE_JIT=1 it runs as the plain Python that it is.
+    """
+    signature = tuple(_TYPES[kind] for name, kind in function.__annotations__.items() if name != "return")
+    options: dict[str, Any] = {"error_model": "numpy", "boundscheck": True}
+    try:
+        return cast(Function, numba.njit(signature, cache=True, **options)(function))
+    except (RuntimeError, OSError):  # there is nowhere to keep it
+        return cast(Function, numba.njit(signature, **options)(function))
+
+
+# Kernels of other files hold a copy of this one. After editing it, delete __pycache__.
+@kernel
+def solve(A: Matrix, b: Matrix) -> None:
+    """Replace each row of `b` by A⁻¹ times it, for a positive definite A. A is overwritten by its Cholesky factor."""
+    n = len(A)
+    for i in range(n):
+        for j in range(i + 1):
+            rest = A[i, j]
+            for k in range(j):
+                rest -= A[i, k] * A[j, k]
+            A[i, j] = np.sqrt(rest) if i == j else rest / A[j, j]
+    for x in b:
+        for i in range(n):
+            for k in range(i):
+                x[i] -= A[i, k] * x[k]
+            x[i] /= A[i, i]
+        for i in range(n - 1, -1, -1):
+            x[i] /= A[i, i]
+            for k in range(i):
+                x[k] -= A[i, k] * x[i]
