@@ -184,16 +184,12 @@ class JlModule(yarp.RFModule):  # type: ignore[name-defined]
 
     def _status(self, _: Words) -> list[Any]:
         supervisor, robot = self._supervisor, self._robot
-        controller, state, fault, output = (
-            supervisor.controller,
-            supervisor.last_state,
-            supervisor.fault,
-            supervisor.output,
-        )
+        word, fault = supervisor.standing()
+        controller, state, output = supervisor.controller, supervisor.last_state, supervisor.output
         problem, unit = supervisor.monitor.problem or robot.trouble(), controller.joints.unit
         ignored = self._config.whole_body_dynamics == "ignored"
         fields = {
-            "state": supervisor.state,
+            "state": word,
             "law": controller.law,
             "guard": "on" if controller.guarded else "off",
             "fault": fault.name if fault else "none",

@@ -66,7 +66,13 @@ class Supervisor:
 
     @property
     def state(self) -> str:
-        return "fault" if self.fault else "active" if self.phase is Phase.ACTIVE or self._stopping else "idle"
+        return self.standing()[0]
+
+    def standing(self) -> tuple[str, Fault | None]:
+        """The state and its fault. They agree even when another thread asks."""
+        active = self.phase is Phase.ACTIVE or self._stopping
+        fault = self.fault  # read last, as it is latched before the phase changes
+        return "fault" if fault else "active" if active else "idle", fault
 
     def tick(self) -> Sample | None:
         """Read the state, check it, step the controller, write the torque. Returns what to publish."""
