@@ -1,118 +1,62 @@
 """The whole module over YARP, on the wall clock: latency at 100 Hz, and deadlines at 1 kHz.
 
-The board here has no physics. It broadcasts on a fixed schedule and notes when each torque comes back.
+The module and its rival always run at the same time, so that a slow spell of the machine hits both alike.
 """
 
 import os
+import signal
+import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable
-from contextlib import closing
 from pathlib import Path
-from typing import Any
 
 from jl_yarp_module.runtime import locate, network
 
-if __name__ == "__main__" and not sys.argv[1:]:
+if __name__ == "__main__":
     network.isolate()  # before NumPy starts its threads
 
 import numpy as np
 
-from jl_yarp_module import Client, load_config
+from jl_yarp_module import Client
 from jl_yarp_module.control.arrays import Array
-from jl_yarp_module.resources import find_file
-from jl_yarp_module.robot import bottles
-from jl_yarp_module.robot.board import Board
-from jl_yarp_module.robot.ports import connect, exists, in_background, opened
-from jl_yarp_module.sim.board_protocol import BoardProtocol
-from jl_yarp_module.sim.firmware import Firmware
+from jl_yarp_module.robot.ports import exists
 
+from .still_board import StillBoard
 from .table import print_table
 
-PREFIX, AXES = "/icubSim/right_leg", list(range(6))
-ROUNDS, SECONDS = 4, 5  # for latency; the clients take turns
-MINUTE = 60
-PATIENT = ("--set", "state_timeout=1", "--set", "watchdog_timeout=1", "--set", "whole_body_dynamics=ignored")
+Process = subprocess.Popen[bytes]
+LATENCY_SECONDS, DEADLINE_SECONDS = 30, 60
+PATIENT = ("state_timeout=1", "watchdog_timeout=1", "whole_body_dynamics=ignored")
 
 
-class StillBoard:
-    def __init__(self) -> None:
-        yarp = self._yarp = locate.load_yarp()
-        self._firmware = Firmware(load_config(find_file("whole-leg")))
-        self._protocol = BoardProtocol(self._firmware, "right_leg")
-        self._state, self._rpc = (opened(yarp.Port(), f"{PREFIX}/stateExt:o"), opened(yarp.Port(), f"{PREFIX}/rpc:i"))
-        self._commands = opened(yarp.Port(), f"{PREFIX}/command:i")
-        self.period, self.sent, self.received = 0.01, list[float](), list[float]()
-        self._message = bottles.fill(yarp.Bottle(), self._protocol.state())
-        for work in (self._broadcast, self._answer, self._listen):
-            in_background(work)
-
-    def watch(self, seconds: float) -> tuple[Array, Array]:
-        """When torques came, and how long after the latest broadcast."""
-        self.sent, self.received = [time.monotonic()], []
-        time.sleep(seconds)
-        received = np.array(self.received[1:])
-        sent = np.array(self.sent)
-        return received, received - sent[np.searchsorted(sent, received) - 1]
-
-    def _broadcast(self) -> None:
-        due = time.monotonic()
-        while True:
-            due = max(due + self.period, time.monotonic())
-            time.sleep(max(due - time.monotonic(), 0))
-            self._state.setEnvelope(self._yarp.Stamp(1, due))
-            self.sent.append(time.monotonic())
-            self._state.write(self._message)
-
-    def _listen(self) -> None:
-        message = self._yarp.Bottle()
-        while True:
-            self._commands.read(message)
-            self.received.append(time.monotonic())
-
-    def _answer(self) -> None:
-        request, firmware = self._yarp.Bottle(), self._firmware
-        while self._rpc.read(request, True):
-            reply = self._protocol.answer(bottles.to_list(request))
-            firmware.broadcast = firmware.broadcast._replace(modes=tuple(firmware.modes))
-            self._message = bottles.fill(self._yarp.Bottle(), self._protocol.state())
-            self._rpc.reply(bottles.fill(self._yarp.Bottle(), reply))
+def start_module(processes: network.Processes, board: StillBoard, *more: str) -> Process:
+    settings = (f"robot={board.robot}", f"period={board.period}", f"recordings={processes.folder}", *PATIENT, *more)
+    options = ["--from", "whole-leg.yaml", *(word for setting in settings for word in ("--set", setting))]
+    module = processes.start("module", [*network.JL_YARP, "run", *options])
+    processes.wait_until(lambda: exists("/jl/rpc"), module)
+    return module
 
 
-def echo(period: float) -> None:
-    """The floor: wait on the state port itself, read the state, and send its torques straight back."""
-    yarp = locate.load_yarp()
-    board, port = Board(PREFIX, "/echo"), opened(yarp.BufferedPortBottle(), "/echo/wake:i")
-    connect(f"{PREFIX}/stateExt:o", port.getName())
-    while port.read(True) is not None:
-        if reading := board.read():
-            board.write(AXES, reading.torques)
+def start_plain(processes: network.Processes, name: str, board: StillBoard) -> Process:
+    return processes.start(name, [sys.executable, "-m", "benchmarks.plain_loops", name, board.robot, str(board.period)])
 
 
-def free_running(period: float) -> None:
-    """A plain RFModule that reads and writes once a period, and computes nothing."""
-    board = Board(PREFIX, "/free")
-
-    class Module(locate.load_yarp().RFModule):  # type: ignore[misc]
-        def getPeriod(self) -> float:
-            return period
-
-        def updateModule(self) -> bool:
-            board.read()
-            board.write(AXES, [0.0] * 6)
-            return True
-
-    Module().runModule()
+def watch(seconds: float, *pairs: tuple[StillBoard, Process]) -> list[tuple[Array, Array, float]]:
+    """For each client: when its torques came, how long after a broadcast, and the share of a core that it took."""
+    before = [cpu_seconds(process) for _, process in pairs]
+    for board, _ in pairs:
+        board.forget()
+    time.sleep(seconds)
+    return [
+        (*board.torques(), (cpu_seconds(process) - used) / seconds)
+        for (board, process), used in zip(pairs, before, strict=True)
+    ]
 
 
-def empty(period: float) -> None:
-    """Sleeps to a fixed schedule and does nothing. Prints the share of deadlines that it missed."""
-    times = [time.monotonic()]
-    while times[-1] < times[0] + MINUTE:
-        time.sleep(period - (time.monotonic() - times[0]) % period)
-        times.append(time.monotonic())
-    print(missed(np.array(times), period))
+def cpu_seconds(process: Process) -> float:
+    fields = Path(f"/proc/{process.pid}/stat").read_text().rpartition(")")[2].split()
+    return (int(fields[11]) + int(fields[12])) / os.sysconf("SC_CLK_TCK")
 
 
 def missed(times: Array, period: float) -> float:
@@ -120,80 +64,46 @@ def missed(times: Array, period: float) -> float:
     return max(1 - (len(times) - 1) * period / (times[-1] - times[0]), 0.0)
 
 
-def cpu_seconds(pid: int) -> float:
-    return sum(map(int, Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()[11:13])) / os.sysconf(
-        "SC_CLK_TCK"
-    )
+def latency(processes: network.Processes, ours: StillBoard, theirs: StillBoard) -> None:
+    ours.period = theirs.period = 0.01
+    theirs.phase = 0.5
+    module, rows = start_module(processes, ours), []
+    with Client() as client:
+        client.start()
+        for name in ("free_running", "echo", "model_only"):
+            theirs.forget()
+            rival = start_plain(processes, name, theirs)
+            processes.wait_until(lambda: len(theirs.received) > 20, rival)
+            found = watch(LATENCY_SECONDS, (ours, module), (theirs, rival))
+            rival.kill(), rival.wait()
+            us = [np.median(delays) * 1e6 for _, delays, _ in found]
+            rates = [f"{(len(times) - 1) / (times[-1] - times[0]):.2f}" for times, _, _ in found]
+            cpus = [f"{cpu:.0%}" for *_, cpu in found]
+            rows.append([name, f"{us[0]:.0f} / {us[1]:.0f}", f"{us[0] / us[1]:.2f}", *map(" / ".join, (rates, cpus))])
+    module.terminate(), module.wait()
+    print_table(["The module / this client", "Broadcast to torque, µs", "Ratio", "Rate, Hz", "Share of a core"], rows)
 
 
-def client(processes: network.Processes, name: str, period: float) -> Any:
-    if name != "module":
-        return processes.start(name, [sys.executable, "-m", "benchmarks.loop", name, str(period)])
-    options = [
-        "--from",
-        "whole-leg.yaml",
-        "--set",
-        f"period={period}",
-        "--set",
-        f"recordings={processes.folder}",
-        *PATIENT,
-    ]
-    module = processes.start(name, [*network.JL_YARP, "run", *options])
-    processes.wait_until(lambda: exists("/jl/rpc"), module)
-    with closing(Client()) as rpc:
-        rpc.start()
-    return module
-
-
-def latency(processes: network.Processes, board: StillBoard) -> None:
-    found: dict[str, list[tuple[float, ...]]] = {"free_running": [], "echo": [], "module": []}
-    for name in list(found) * ROUNDS:
-        board.received = []
-        process = client(processes, name, board.period)
-        processes.wait_until(lambda: len(board.received) > 20, process)
-        before = cpu_seconds(process.pid)
-        times, delays = board.watch(SECONDS)
-        rate = 1 / np.polyfit(np.arange(len(times)), times, 1)[0]
-        found[name].append((np.median(delays) * 1e6, rate, (cpu_seconds(process.pid) - before) / SECONDS))
-        process.terminate() if name == "module" else process.kill()
-        process.wait()
-    median = {name: np.median(rounds, axis=0) for name, rounds in found.items()}
-    rows = (
-        [name, f"{us:.0f}", f"{median['module'][0] / us:.2f}", f"{rate:.3f}", f"{cpu:.0%}"]
-        for name, (us, rate, cpu) in median.items()
-    )
-    print_table(["Client", "Broadcast to torque, µs", "The module's, as a ratio", "Rate, Hz", "Share of a core"], rows)
-
-
-def deadlines(processes: network.Processes, board: StillBoard) -> None:
-    board.period = 0.001
-    module, idler = client(processes, "module", board.period), client(processes, "empty", board.period)
-    before = cpu_seconds(module.pid)
-    times, _ = board.watch(MINUTE)
-    cpu = (cpu_seconds(module.pid) - before) / MINUTE
-    idler.wait()
-    with closing(Client()) as rpc:
-        status = rpc.status()
-    floor = float(processes.log(idler))
-    row = [
-        status["state"],
-        f"{missed(times, board.period):.2%}",
-        f"{floor:.2%}",
-        f"{2 * floor + 0.001:.2%}",
-        status["tick_ms"],
-        f"{cpu:.0%}",
-    ]
-    print_table(
-        [
-            "State at the end",
-            "Missed at 1 kHz",
-            "Empty loop",
-            "Allowed",
-            "Tick, ms: median, 99%, worst",
-            "Share of a core",
-        ],
-        [row],
-    )
+def deadlines(processes: network.Processes, ours: StillBoard, cpus: list[int]) -> dict[str, str]:
+    ours.period = 0.001
+    idler, module = start_plain(processes, "empty", ours), start_module(processes, ours, f"cpus={cpus}")
+    with Client() as client:
+        client.start()
+        ((times, _, cpu),) = watch(DEADLINE_SECONDS, (ours, module))
+        status = client.status()
+    idler.send_signal(signal.SIGINT), idler.wait()
+    module.terminate(), module.wait()
+    woke = np.array(processes.log(idler).split(), dtype=float)
+    floor = missed(woke[(woke >= times[0]) & (woke <= times[-1])], ours.period)
+    return {
+        "`cpus`": str(cpus or "any"),
+        "State at the end": status["state"],
+        "Missed at 1 kHz": f"{missed(times, ours.period):.2%}",
+        "Empty loop": f"{floor:.2%}",
+        "Allowed": f"{2 * floor + 0.001:.2%}",
+        "Tick, ms: median, 99%, worst": ", ".join(f"{ms:.2f}" for ms in status["tick_ms"]),
+        "Share of a core": f"{cpu:.0%}",
+    }
 
 
 def main() -> None:
@@ -202,12 +112,13 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder, network.Processes(Path(folder)) as processes:
         os.environ.update(network.private_environment(Path(folder), runtime))
         network.start_name_server(processes, runtime)
-        board = StillBoard()
-        latency(processes, board)
-        deadlines(processes, board)
+        ours, theirs = StillBoard("ours"), StillBoard("theirs")
+        latency(processes, ours, theirs)
+        theirs.period = None
+        rows = [deadlines(processes, ours, cpus) for cpus in ([max(os.sched_getaffinity(0))], [])]
+        print_table(list(rows[0]), [list(row.values()) for row in rows])
     os._exit(0)
 
 
 if __name__ == "__main__":
-    clients: dict[str, Callable[[float], None]] = {"echo": echo, "free_running": free_running, "empty": empty}
-    clients[sys.argv[1]](float(sys.argv[2])) if sys.argv[1:] else main()
+    main()
