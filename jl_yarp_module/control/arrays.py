@@ -1,5 +1,6 @@
 """Small-array helpers. At two to thirty joints a NumPy call costs more than its arithmetic."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -27,7 +28,7 @@ def checked(length: int, **vectors: ArrayLike) -> Array:
     """The vectors as the rows of a new array. Each must hold `length` finite numbers."""
     try:
         rows = np.array(tuple(vectors.values()), dtype=float)
-        if rows.shape[1:] == (length,) and np.vdot(rows, rows) < _HUGE * _HUGE:
+        if rows.shape[1:] == (length,) and math.hypot(*rows.ravel().tolist()) < _HUGE:
             return rows
     except (TypeError, ValueError):
         pass  # told apart below

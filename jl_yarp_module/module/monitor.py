@@ -2,10 +2,7 @@
 
 import math
 
-import numpy as np
-
 from ..config import Config
-from ..control.arrays import any_of
 from ..control.joint_space import JointSpace
 from ..control.joints import Joints
 from ..robot import modes
@@ -27,8 +24,9 @@ class Monitor:
         self._joints, self._period, self._boards = joints, config.period, config.parts
         self._timeout = timeout
         self._patience = math.ceil(self._timeout / config.period - 1e-9)
-        self._tolerance, self._jump = config.crossing_tolerance * joints.degree, _JUMP * joints.degree
-        self._absurd = _ABSURD_SPEED * joints.max_speed
+        # Lists, because after a sleep each kind of NumPy call costs as much as a whole loop over them.
+        self._tolerance = (config.crossing_tolerance * joints.degree).tolist()
+        self._jump, self._absurd = (_JUMP * joints.degree).tolist(), (_ABSURD_SPEED * joints.max_speed).tolist()
         self._last: State | None = None
         self._unchanged = [self._patience] * len(self._boards)
         self._blank_ticks, self.t, self.fresh = 0, 0.0, False
@@ -68,33 +66,33 @@ class Monitor:
         return None
 
     def crossing(self, state: State, space: JointSpace) -> Fault | None:
-        past = -space.margin(state.q)
-        if not any_of(past > self._tolerance):
-            return None
-        i = int(np.argmax(past - self._tolerance))
-        q, low, high = (value[i] / self._joints.unit[i] for value in (state.q, space.low, space.high))
-        return Fault("limit-crossed", f"{self._joints.names[i]} is at {q:.2f}, outside [{low:.2f}, {high:.2f}]")
+        rows = zip(state.q.tolist(), space.low.tolist(), space.high.tolist(), self._tolerance, strict=True)
+        for i, (q, low, high, tolerance) in enumerate(rows):
+            if q < low - tolerance or q > high + tolerance:
+                q, low, high = (value / self._joints.unit[i] for value in (q, low, high))
+                return Fault("limit-crossed", f"{self._joints.names[i]} is at {q:.2f}, outside [{low:.2f}, {high:.2f}]")
+        return None
 
     def _judge(self, state: State, last: State, dt: float) -> Fault | None:
-        names = self._joints.names
         if not self.live:
-            board = self._boards[int(np.argmax(self._unchanged))]
+            board = self._boards[self._unchanged.index(max(self._unchanged))]
             return Fault("stale-state", f"no new state from {board} for {self._timeout * 1000:g} ms")
         if not dt >= 0:
             return Fault("clock-reset", f"the robot's clock went from {last.stamps[0]:.3f} to {state.stamps[0]:.3f} s")
-        reach = self._jump + 2 * dt * np.maximum(abs(state.dq), abs(last.dq))
-        sane = (abs(state.q - last.q) <= reach) & (abs(state.dq) < self._absurd)
-        if any_of(~sane):
-            i = int(np.argmin(sane))
-            q, dq, before = (value[i] / self._joints.unit[i] for value in (state.q, state.dq, last.q))
-            if not math.isfinite(q + dq):
-                return Fault("invalid-state", f"{names[i]} reads position {q:g} and speed {dq:g}")
-            return Fault(
-                "encoder-jump", f"{names[i]} went from {before:.2f} to {q:.2f} in one sample, at speed {dq:.0f}"
-            )
+        rows = zip(state.q.tolist(), state.dq.tolist(), last.q.tolist(), last.dq.tolist(), strict=True)
+        for i, (q, dq, last_q, last_dq) in enumerate(rows):
+            reach = self._jump[i] + 2 * dt * max(abs(last_dq), abs(dq))
+            if not (abs(q - last_q) <= reach and abs(dq) < self._absurd[i]):
+                return self._bad_reading(i, q, dq, last_q)
         if not math.isfinite(sum(state.others.values())):
             name = next(name for name, value in state.others.items() if not math.isfinite(value))
             return Fault("invalid-state", f"{name}, which the model needs, reads {state.others[name]}")
         if 0 < self._blank_ticks * self._period < _BLANK_DISTRUST:
             return Fault("no-state", "every encoder of a board reads exactly zero")
         return None
+
+    def _bad_reading(self, i: int, *readings: float) -> Fault:
+        name, (q, dq, before) = self._joints.names[i], (value / float(self._joints.unit[i]) for value in readings)
+        if not math.isfinite(q + dq):
+            return Fault("invalid-state", f"{name} reads position {q:g} and speed {dq:g}")
+        return Fault("encoder-jump", f"{name} went from {before:.2f} to {q:.2f} in one sample, at speed {dq:.0f}")

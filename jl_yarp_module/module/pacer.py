@@ -8,8 +8,7 @@ from ..robot.clock import Clock
 
 _ATTENTION = 0.02  # s of real time: `wait` returns at least this often
 _STRAGGLER = 0.05  # s of real time that a simulator's state may trail its clock
-_SHORT_NAP = 5e-5
-_SPIN = 0.04  # of a period: this close to a broadcast, waking from a nap would cost more than it saves
+_SHORT_NAP = 5e-5  # spinning instead would take the processor from the YARP threads that bring the state
 
 
 class Pacer:
@@ -35,6 +34,7 @@ class Pacer:
     def wait(self) -> bool:
         """True when it is time to tick. False after a while without one, as in a pause."""
         began = time.monotonic()
+        self._clock.sleep(_SHORT_NAP)  # even when late: YARP drops a torque if its thread has yet to send the last
         while True:
             now, wall = self._clock.now(), time.monotonic()
             if now < self._last:
@@ -63,10 +63,7 @@ class Pacer:
             self._due_since = wall
         if now >= self._closes or (self._clock.simulated and wall - self._due_since > _STRAGGLER):
             return None
-        left = max(expected) - now
-        if abs(left) < _SPIN * self._period:
-            return 0.0
-        return min(max(left / 2, _SHORT_NAP), self._closes - now)
+        return min(max((max(expected) - now) / 2, _SHORT_NAP), self._closes - now)
 
     def _note_arrivals(self, now: float) -> None:
         stamps = self._read_stamps()
@@ -77,9 +74,9 @@ class Pacer:
             self._seen = stamps
 
     def _begin_tick(self, now: float) -> None:
-        self.late = now - self._due >= self._period * (1 - 1e-6)
-        if self.late:  # missed ticks are dropped: a burst of them would help nobody
-            self._grid += self._period * round((now - self._grid) / self._period)
+        missed = max(math.floor((now - self._due) / self._period + 1e-6), 0)
+        self._grid += missed * self._period  # they are dropped: a burst of ticks would help nobody
+        self.late = missed > 0
         self.overruns += self.late
         self.interval, self.age = now - self._last, max(now - min(self._arrivals), 0.0)
         self._plan(now)

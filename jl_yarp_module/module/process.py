@@ -4,6 +4,7 @@ import gc
 import logging
 import os
 import sys
+from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 
@@ -42,7 +43,7 @@ def prepare_control_thread(config: Config) -> None:
     gc.disable()
     try:
         if config.cpus:
-            os.sched_setaffinity(0, config.cpus)
+            _confine_all_threads(config.cpus)
     except (OSError, AttributeError, OverflowError) as error:
         log.warning("cpus: cannot run on %s (%s); going on with all of them", config.cpus, error)
     try:
@@ -55,6 +56,14 @@ def prepare_control_thread(config: Config) -> None:
             config.priority,
             error,
         )
+
+
+def _confine_all_threads(cpus: Iterable[int]) -> None:
+    """YARP's too, since state and torque pass through them, and waking another processor is slow."""
+    os.sched_setaffinity(0, cpus)
+    for thread in os.listdir("/proc/self/task"):
+        with suppress(ProcessLookupError):
+            os.sched_setaffinity(int(thread), cpus)
 
 
 def collect_garbage(idle: bool) -> None:

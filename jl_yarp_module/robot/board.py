@@ -1,24 +1,23 @@
 """One control board, through YARP's own client. Degrees, as on the wire."""
 
+import math
 import threading
-from collections.abc import Iterable, Sequence
-from itertools import islice
-from typing import NamedTuple, TypeVar
+from collections.abc import Sequence
+from typing import NamedTuple
 
 from ..errors import RobotError
 from ..runtime.locate import load_yarp
 from . import modes, versions
-
-T = TypeVar("T")
+from .vectors import Buffer
 
 
 class Reading(NamedTuple):
     """All axes of a board."""
 
     stamp: float
-    positions: tuple[float, ...]
-    speeds: tuple[float, ...]
-    torques: tuple[float, ...]
+    positions: list[float]
+    speeds: list[float]
+    torques: list[float]
     modes: tuple[str, ...]
 
 
@@ -43,50 +42,44 @@ class Board:
         if not driver.open(options):
             raise RobotError(f"YARP could not open the control board {remote}; its reason is above")
         self._encoders, self._torque = driver.viewIEncodersTimed(), driver.viewITorqueControl()
-        self._modes, self._limits, info = (
-            driver.viewIControlMode(),
-            driver.viewIControlLimits(),
-            driver.viewIAxisInfo(),
-        )
-        count = self._encoders.getAxes()
+        self._modes, self._limits = driver.viewIControlMode(), driver.viewIControlLimits()
+        info, count = driver.viewIAxisInfo(), self._encoders.getAxes()
         self.names = [str(info.getAxisName(axis)) for axis in range(count)]
-        # The bindings write into these unchecked, so they must have their full size.
-        self._positions, self._stamps, self._speeds, self._torques = (yarp.DVector(count) for _ in range(4))
-        self._mode_codes = yarp.IVector(count)
-        self._known_modes: tuple[tuple[int, ...], tuple[str, ...]] = (), ()
-        self._writing = threading.Lock()
+        self._positions, self._stamps, self._speeds, self._torques = (Buffer(count) for _ in range(4))
+        self._read_modes = versions.mode_reader(self._modes, count)
+        self._known_modes: tuple[list[int], tuple[str, ...]] = [], ()
+        self._writing, self._sent_axes, self._sent = threading.Lock(), Buffer(count, int), Buffer(count)
 
     def stamp(self) -> float | None:
         """The time of the latest state, or None before the first."""
-        return self._stamps[0] if self._encoders.getEncodersTimed(self._positions, self._stamps) else None
+        known = self._encoders.getEncodersTimed(self._positions.vector, self._stamps.vector)
+        return self._stamps.first() if known else None
 
-    def positions(self) -> tuple[float, ...]:
+    def positions(self) -> list[float]:
         """Empty before the first state."""
-        return () if self.stamp() is None else self._items(self._positions)
+        return [] if self.stamp() is None else self._positions.read()
 
     def read(self) -> Reading | None:
         stamp = self.stamp()
-        if stamp is None or not self._encoders.getEncoderSpeeds(self._speeds):
+        if stamp is None or not self._encoders.getEncoderSpeeds(self._speeds.vector):
             return None
-        torques = (
-            self._items(self._torques) if self._torque.getTorques(self._torques) else (float("nan"),) * len(self.names)
-        )
-        return Reading(stamp, self._items(self._positions), self._items(self._speeds), torques, self.modes())
+        sensed = self._torque.getTorques(self._torques.vector)
+        torques = self._torques.read() if sensed else [math.nan] * len(self.names)
+        return Reading(stamp, self._positions.read(), self._speeds.read(), torques, self.modes())
 
     def modes(self) -> tuple[str, ...]:
-        codes = self._items(versions.read_modes(self._modes, self._mode_codes))
+        codes = self._read_modes()
         if codes != self._known_modes[0]:
             self._known_modes = codes, tuple(map(modes.decode, codes))
         return self._known_modes[1]
 
     def write(self, axes: Sequence[int], torques: Sequence[float]) -> None:
         """`axes` must be in ascending order."""
-        yarp = load_yarp()
         with self._writing:
             if len(axes) == len(self.names):
-                self._torque.setRefTorques(yarp.DVector(torques))
+                self._torque.setRefTorques(self._sent.write(torques))
             else:
-                self._torque.setRefTorques(len(axes), yarp.IVector(axes), yarp.DVector(torques))
+                self._torque.setRefTorques(len(axes), self._sent_axes.write(axes), self._sent.write(torques))
 
     def set_mode(self, axis: int, mode: str) -> None:
         """Boards answer true and do nothing, or false and do it, so the answer is dropped."""
@@ -105,7 +98,3 @@ class Board:
 
     def close(self) -> None:
         self._driver.close()
-
-    def _items(self, vector: Iterable[T]) -> tuple[T, ...]:
-        # Running off the end throws a C++ exception, which costs more than all the rest of a read.
-        return tuple(islice(vector, len(self.names)))

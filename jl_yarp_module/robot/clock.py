@@ -19,8 +19,7 @@ class Clock:
 
     def sleep(self, seconds: float) -> None:
         """In real time."""
-        if seconds:
-            time.sleep(seconds)
+        time.sleep(seconds)
 
     @property
     def paused(self) -> bool:

@@ -11,7 +11,7 @@ from ..config import Config
 from ..control.arrays import Array
 from ..errors import ConfigError, unknown
 from . import modes
-from .board import Board, Reading
+from .board import Board
 from .interface import RobotInfo, State
 from .ports import exists, in_background, unique_name
 from .switch import ModeSwitch
@@ -34,7 +34,7 @@ class Link:
         local, joints = unique_name("link"), config.urdf.joints
         self.axes: dict[str, list[int]] = {}  # the controlled ones of each board, ascending
         self._slots: list[list[int]] = []  # where these stand in the configuration
-        self._places: list[tuple[int, int]] = [(0, 0)] * len(config.joints)  # board and axis of each joint
+        self._places: list[tuple[int, int, float]] = [(0, 0, 0)] * len(config.joints)  # board, axis and unit
         limits, order = {}, list(config.joints)
         for number, part in enumerate(config.parts):
             board = Board(f"/{config.robot}/{part}", f"{local}/{part}", config.carrier, strict)
@@ -45,9 +45,9 @@ class Link:
             self.axes[board.remote] = axes = sorted(board.names.index(name) for name in mine)
             self._slots.append([order.index(board.names[axis]) for axis in axes])
             for axis, slot in zip(axes, self._slots[-1], strict=True):
-                self._places[slot] = number, axis
+                unit = joints[order[slot]].unit
+                self._places[slot] = number, axis, unit
                 if stated := board.limits(axis):
-                    unit = joints[order[slot]].unit
                     limits[order[slot]] = stated[0] * unit, stated[1] * unit
             self._switches.append(ModeSwitch(board, partial(self._resend, number)))
 
@@ -64,9 +64,8 @@ class Link:
             if name in bystanders
         ]
         self.unseen = sorted(set(bystanders) - {other[0] for other in self._others} - config.posture.keys())
-        self.axis_of = {name: axis for name, (_, axis) in zip(order, self._places, strict=True)}
-        self._units, self._torque = np.array(config.units), list[float]()
-        self._modes: tuple[tuple[tuple[str, ...], ...], tuple[str, ...], tuple[str, ...]] = (), (), ()
+        self.axis_of = {name: axis for name, (_, axis, _) in zip(order, self._places, strict=True)}
+        self._torque, self._every_mode = list[float](), list[tuple[str, ...]]()
         self.info = RobotInfo(limits, self._state_period())
 
     @property
@@ -77,21 +76,28 @@ class Link:
         return [board.stamp() for board in self.boards]
 
     def read(self) -> State | None:
-        readings = [reading for board in self.boards if (reading := board.read())]
-        if len(readings) < len(self.boards):
-            return None
-        places = [(readings[board], axis) for board, axis in self._places]
-        q, dq, torque = np.array([(said.positions[i], said.speeds[i], said.torques[i]) for said, i in places]).T
-        positions = [reading.positions for reading in readings] + [board.positions() for board in self._watched]
+        readings, stamps, positions, every, blank = [], [], [], [], False
+        for board in self.boards:
+            if (said := board.read()) is None:
+                return None
+            readings.append(said)
+            stamps.append(said.stamp)
+            positions.append(said.positions)
+            every.append(said.modes)
+            blank = blank or not any(said.positions)
+        if every != self._every_mode:
+            self._sort_modes(every)
+        for board in self._watched:
+            positions.append(board.positions())
+        q, dq, torque = [], [], []
+        for number, axis, unit in self._places:
+            said = readings[number]
+            q.append(said.positions[axis] * unit)
+            dq.append(said.speeds[axis] * unit)
+            torque.append(said.torques[axis])
+        others = {name: positions[b][axis] * unit for name, b, axis, unit in self._others if positions[b]}
         return State(
-            tuple(reading.stamp for reading in readings),
-            q * self._units,
-            dq * self._units,
-            torque,
-            self._sorted_modes(readings)[0],
-            {name: positions[b][axis] * unit for name, b, axis, unit in self._others if positions[b]},
-            self._modes[2],
-            not all(any(reading.positions) for reading in readings),
+            tuple(stamps), np.array(q), np.array(dq), np.array(torque), self._modes, others, self._in_torque, blank
         )
 
     def write(self, torque: Array) -> None:
@@ -126,18 +132,15 @@ class Link:
             board = self.boards[number]
             board.write(self.axes[board.remote], [torque[slot] for slot in self._slots[number]])
 
-    def _sorted_modes(self, readings: list[Reading]) -> tuple[tuple[str, ...], tuple[str, ...]]:
-        """The controlled joints' modes, and the names of other axes that are in torque mode."""
-        every = tuple(reading.modes for reading in readings)
-        if every != self._modes[0]:
-            others = (
-                name
-                for board, now in zip(self.boards, every, strict=True)
-                for axis, name in enumerate(board.names)
-                if now[axis] == modes.TORQUE and axis not in self.axes[board.remote]
-            )
-            self._modes = every, tuple(every[b][axis] for b, axis in self._places), tuple(others)
-        return self._modes[1:]
+    def _sort_modes(self, every: list[tuple[str, ...]]) -> None:
+        """Into the controlled joints' modes, and the names of other axes that are in torque mode."""
+        self._every_mode, self._modes = every, tuple(every[number][axis] for number, axis, _ in self._places)
+        self._in_torque = tuple(
+            name
+            for board, now in zip(self.boards, every, strict=True)
+            for axis, name in enumerate(board.names)
+            if now[axis] == modes.TORQUE and axis not in self.axes[board.remote]
+        )
 
     def _state_period(self) -> float | None:
         """The slowest board's, from its stamps. None if one is silent."""

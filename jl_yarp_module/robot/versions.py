@@ -1,11 +1,12 @@
 """Every difference among the bindings of YARP 3.5, 3.12 and 4.0 that matters here."""
 
-from collections.abc import Iterable
+from collections.abc import Callable
 from typing import Any
 
 from ..errors import RobotError
 from ..runtime.locate import load_yarp
 from .ports import exists
+from .vectors import Buffer
 
 _RPC_PORTS = {3: "/rpc:i", 4: "/nws/rpc:i"}
 
@@ -32,11 +33,12 @@ def set_move_speed(position: Any, axis: int, speed: float) -> None:
     (position.setTrajSpeed if major() >= 4 else position.setRefSpeed)(axis, speed)
 
 
-def read_modes(control_mode: Any, buffer: Any) -> Iterable[int]:
+def mode_reader(control_mode: Any, axes: int) -> Callable[[], list[int]]:
     """Python cannot call 4.0's getter for all axes: it takes a vector that the bindings lack."""
     if major() >= 4:
-        return map(control_mode.getControlMode, range(len(buffer)))
-    return buffer if control_mode.getControlModes(buffer) else (-1,) * len(buffer)
+        return lambda: [control_mode.getControlMode(axis) for axis in range(axes)]
+    codes = Buffer(axes, int)
+    return lambda: codes.read() if control_mode.getControlModes(codes.vector) else [-1] * axes
 
 
 def require_board(remote: str) -> None:

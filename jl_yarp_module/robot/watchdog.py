@@ -132,6 +132,8 @@ def _watch(axes: Mapping[str, list[int]], timeout: float, carrier: str, news: in
 if __name__ == "__main__":
     for ignored in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
         signal.signal(ignored, signal.SIG_IGN)
+    with suppress(OSError, AttributeError):  # a module that hangs may hog the processors that it was confined to
+        os.sched_setaffinity(0, range(os.cpu_count() or 1))
     try:
         _watch(*json.loads(sys.argv[1]))
     finally:

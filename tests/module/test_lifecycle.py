@@ -1,6 +1,7 @@
 """How the module starts and ends, and how it outlives what it depends on. Each test has its own processes."""
 
 import os
+import re
 import signal
 import subprocess
 import sys
@@ -197,6 +198,17 @@ def test_it_holds_the_leg_on_the_wall_clock_and_goes_on_without_the_cpus_it_aske
     hip = lab.joints()["r_hip_pitch"]
     assert hip["mode"] == "torque" and hip["highest"] - hip["lowest"] < 1
     assert "cpus: cannot run on [4096]" in lab.log(lab.module)
+
+
+def test_cpus_confines_every_thread_of_the_module_and_never_its_watchdog(lab):
+    everywhere = os.sched_getaffinity(0)
+    lab.configure(cpus=[max(everywhere)]).bring_up().client.start()
+    (first,) = watchdog_of(lab.module)
+    os.kill(first, signal.SIGKILL)  # the next one is a child of a confined thread
+    lab.fault(), lab.client.reset(), lab.client.start()
+    assert os.sched_getaffinity(*set(watchdog_of(lab.module)) - {first}) >= everywhere
+    statuses = [read_or_empty(task / "status") for task in Path(f"/proc/{lab.module.pid}/task").iterdir()]
+    assert set(re.findall(r"Cpus_allowed_list:\s*(\S+)", "".join(statuses))) == {str(max(everywhere))}
 
 
 def test_25_joints_on_five_boards_with_more_axes_than_the_model(lab):

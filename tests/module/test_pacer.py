@@ -75,3 +75,16 @@ def test_a_clock_that_jumps_back_does_not_stop_the_ticks():
     bench.run(500)
     bench.t = 0.0
     assert bench.run(10)[0][-1] < 0.12
+
+
+def test_stalls_cost_hardly_more_ticks_than_the_broadcasts_that_they_hide():
+    stalls, lost, phases = np.random.default_rng(1).uniform(0.5, 4, 60), 0, np.linspace(0, T, 7)
+    for phase in phases:
+        bench = Bench(T, [phase])
+        first = bench.run(10)[0][-1]
+        for stall in stalls:
+            bench.t += stall * T - 3e-4
+            times, ages = bench.run(10)
+            assert ages[-1] < 1e-4 and np.diff(times).min() > 0.2 * T
+        lost += round((times[-1] - first) / T) - 10 * len(stalls)
+    assert lost <= 1.05 * len(phases) * np.maximum(np.floor(stalls) - 1, 0).sum()
