@@ -27,7 +27,7 @@ def sweep(controller: Controller, share: float) -> Sinusoid:
 
 def closed_loop(config: Config, drive: Callable[[Controller, float, Array, Array], Any]) -> list[State]:
     """The states of a noisy run, which the timed calls then replay."""
-    controller, plant = (Controller(config), Plant(config.changed(plant={"position_noise": 3e-4, "speed_noise": 0.01})))
+    controller, plant = Controller(config), Plant(config.changed(plant={"position_noise": 3e-4, "speed_noise": 0.01}))
     controller.set_posture(plant.pose)
     controller.reset(0.0, plant.q, plant.dq)
     controller.set_reference(sweep(controller, 0.7))

@@ -47,7 +47,7 @@ class Dynamics:
     def weld(self) -> None:
         """Merge the bystanders into their neighbours until they next move: a millisecond now, faster ticks after."""
         if self._chain is self._full and self.bystanders:
-            loader, angles = (idyntree.ModelLoader(), zip(self.bystanders, self._full.posture.tolist(), strict=True))
+            loader, angles = idyntree.ModelLoader(), zip(self.bystanders, self._full.posture.tolist(), strict=True)
             if loader.loadReducedModelFromFullModel(self._full.loader.model(), self._names, dict(angles)):
                 self._chain = _Chain(loader, len(self._names), self._gravity)
 

@@ -40,7 +40,7 @@ def project(M: Array, load: Array, wish: Array, accelerations: Box, torques: Box
     upper, lower = np.concatenate((most, high - load)), np.concatenate((least, low - load))
     acceleration, cost, flag, _ = daqp.solve(M, load - wish, M, upper, lower, sense, iter_limit=iteration_limit(n))
     if flag < 1 or not math.isfinite(cost):
-        acceleration, verdict = (clip(np.linalg.solve(M, clip(wish, low, high) - load), least, most), Verdict.FAILED)
+        acceleration, verdict = clip(np.linalg.solve(M, clip(wish, low, high) - load), least, most), Verdict.FAILED
     elif any_of(abs(acceleration - clip(acceleration, least, most)) > _TOLERANCE):
         verdict = Verdict.SATURATED
     else:

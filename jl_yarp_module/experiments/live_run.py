@@ -126,7 +126,7 @@ def play(scenario: Scenario, client: Client) -> Generator[Fields, None, None]:
 
 
 def _follow(scenario: Scenario, client: Client, pusher: Pusher) -> Iterator[Fields]:
-    began, events, pushes = (client.wait(0).time, list(scenario.events), sorted(scenario.pushes, key=lambda p: p.at))
+    began, events, pushes = client.wait(0).time, list(scenario.events), sorted(scenario.pushes, key=lambda p: p.at)
     applied: list[Push] = []  # with the times at which they really began
     for count in itertools.count():
         fields = client.read(timeout=30, every=True).fields

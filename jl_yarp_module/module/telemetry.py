@@ -37,7 +37,7 @@ class Sample(NamedTuple):
     timing: Timing = Timing()
 
     def fields(self, unit: Array) -> Fields:
-        """In the units of the ports. docs/rpc.md lists them."""
+        """In the units of the ports. docs/commands.md lists them."""
         robot, output, zero = self.robot, self.output, np.zeros_like(unit)
         whole_body = self.whole_body or WholeBody(zero + np.nan, np.zeros((0, 6)))
         with np.errstate(invalid="ignore"):  # a bad encoder is worth publishing too

@@ -21,6 +21,7 @@ log = logging.getLogger(__name__)
 
 _OPENING = 20.0  # s, for all boards to answer
 _BEAT = 0.002  # s: the watchdog needs no more than this
+_LONGEST_WAIT = 0.5  # s of real time
 _SILENCE = 0.5  # s of real time without state, after which the boards are opened anew
 
 
@@ -73,8 +74,7 @@ class YarpRobot:
             return
         self._link.request(modes.POSITION, only_from=(modes.TORQUE,) if self._leaving else modes.RELEASABLE)
         self._leaving = True
-        # On a simulator's clock, waiting keeps it from running ahead of the request.
-        self._link.wait(0.04 if self._clock.simulated else self._config.period / 2)
+        self._await_answer()
 
     def stand_down(self) -> None:
         self._watchdog.arm(False)
@@ -121,6 +121,13 @@ class YarpRobot:
         self._keeper.result()
         self.whole_body.close()
         self._link.close()
+
+    def _await_answer(self) -> None:
+        """Briefly, on the robot's clock. A simulator in lockstep stands still meanwhile, and cannot run ahead."""
+        period, began, give_up = self._config.period, self._clock.now(), time.monotonic() + _LONGEST_WAIT
+        patience = 1.5 * period if self._clock.simulated else period / 2  # its clock may trail its state by a step
+        while self.switching and abs(self._clock.now() - began) < patience and time.monotonic() < give_up:
+            self._link.wait(period / 4)
 
     def _open_link(self) -> Link:
         # A simulator in lockstep must get every torque. If its link is cut its clock stops too, so nothing is written.

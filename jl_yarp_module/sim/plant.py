@@ -43,7 +43,7 @@ class Plant:
         """Start again at time 0, at rest, with every joint free and its weight just carried."""
         model, (mass, inertia, gravity) = self.model, self._nominal
         self.settings, self._random = settings, np.random.default_rng(settings.seed)
-        model.body_mass[:], model.body_inertia[:] = (mass * settings.inertia_scale, inertia * settings.inertia_scale)
+        model.body_mass[:], model.body_inertia[:] = mass * settings.inertia_scale, inertia * settings.inertia_scale
         model.opt.gravity = gravity * settings.gravity_scale / settings.inertia_scale
         model.dof_damping[self._dofs] = self._per_joint(settings.viscous, PlantConfig().viscous)
         model.dof_frictionloss[self._dofs] = self._per_joint(settings.coulomb, 0.0)
@@ -136,7 +136,7 @@ class Plant:
             path[step] = position
         # Extremes come from every step, or a crossing between two ticks would go unseen.
         path = path[:, self._dofs]
-        self.lowest, self.highest = (np.minimum(self.lowest, path.min(0)), np.maximum(self.highest, path.max(0)))
+        self.lowest, self.highest = np.minimum(self.lowest, path.min(0)), np.maximum(self.highest, path.max(0))
         self.ticks += 1
 
     def _external(self) -> Array:

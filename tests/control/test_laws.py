@@ -55,7 +55,7 @@ def test_the_configuration_knows_every_law():
 @pytest.mark.parametrize("law", LAW_NAMES)
 @pytest.mark.parametrize("config", [leg(), shipped("whole-leg"), other_arm()], ids=["2", "6", "prismatic"])
 def test_without_the_guard_the_torque_is_the_equation(config, law, coriolis):
-    controller, oracle, random = (bare(config, law=law, coriolis=coriolis), Oracle(config), np.random.default_rng(3))
+    controller, oracle, random = bare(config, law=law, coriolis=coriolis), Oracle(config), np.random.default_rng(3)
     n = len(config.joints)
     controller.reset(0, controller.space.q0, np.zeros(n))
     for tick in range(10):

@@ -17,7 +17,7 @@ def test_an_unmodified_remote_controlboard_drives_it(lab):
     options = yarp.Property()
     options.fromString("(device remote_controlboard) (remote /icubSim/right_leg) (local /test/leg)")
     driver = lab.keep(yarp.PolyDriver(options))
-    encoders, position, control = (driver.viewIEncoders(), driver.viewIPositionControl(), driver.viewIControlMode())
+    encoders, position, control = driver.viewIEncoders(), driver.viewIPositionControl(), driver.viewIControlMode()
     low, high = yarp.DVector(1), yarp.DVector(1)
     assert encoders.getAxes() == 7 and driver.viewIAxisInfo().getAxisName(3) == "r_knee"
     assert driver.viewIControlLimits().getLimits(0, low, high) and (low[0], high[0]) == (-35, 85)
