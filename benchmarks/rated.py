@@ -40,6 +40,9 @@ def rows(period: float) -> Iterator[list[object]]:
             ("Six leg joints, reckless `filter`", Campaign(whole_leg, NO_PUSH, reckless=True), 200),
             ("Five arm joints, reckless `filter`", Campaign(arm, NO_PUSH, reckless=True), 200),
         ]
+        for title, config in (("Six leg joints", whole_leg), ("Five arm joints", arm)):
+            slow = config.changed(joints={name: {"max_speed": 100} for name in config.joints})
+            runs += [(f"{title}, reckless `filter`, `max_speed` 100", Campaign(slow, NO_PUSH, reckless=True), 200)]
     for title, campaign, draws in runs:
         crossings, margin = tally(campaign, draws)
         yield [title, f"{1 / period:.0f} Hz", draws, crossings, f"{margin:.2f}°"]
