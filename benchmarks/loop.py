@@ -97,7 +97,7 @@ def deadlines(processes: network.Processes, ours: StillBoard, cpus: list[int]) -
     floor = missed(woke[(woke >= times[0]) & (woke <= times[-1])], ours.period)
     return {
         "`cpus`": str(cpus or "any"),
-        "State at the end": status["state"],
+        "State at the end": status["state"] if status["fault"] == "none" else f"fault: {status['fault']}",
         "Missed at 1 kHz": f"{missed(times, ours.period):.2%}",
         "Empty loop": f"{floor:.2%}",
         "Allowed": f"{2 * floor + 0.001:.2%}",

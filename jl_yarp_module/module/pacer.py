@@ -34,7 +34,8 @@ class Pacer:
     def wait(self) -> bool:
         """True when it is time to tick. False after a while without one, as in a pause."""
         began = time.monotonic()
-        self._clock.sleep(_SHORT_NAP)  # even when late: YARP drops a torque if its thread has yet to send the last
+        if self._clock.now() >= self._opens:  # late, but YARP drops a torque if its thread has yet to send the last
+            self._clock.sleep(_SHORT_NAP)
         while True:
             now, wall = self._clock.now(), time.monotonic()
             if now < self._last:
