@@ -3,9 +3,8 @@
 import numpy as np
 
 from .arrays import Array
-from .compiled import Matrix, Vector, kernel
+from .compiled import Matrix, Vector, kernel, solve
 from .joints import Joints
-from .observer import Observer
 from .tuning import Tuning
 
 
@@ -27,43 +26,57 @@ class Barrier:
 
     def __init__(self, tuning: Tuning, joints: Joints) -> None:
         self._motors = np.column_stack((joints.max_torque, joints.max_speed, tuning.most_friction(joints)))
-        self._rates = tuning.braking_rate, tuning.approach_rate, tuning.braking_share
+        self._rates = np.array((tuning.braking_rate, tuning.approach_rate, tuning.braking_share))
+        self.bounds = np.zeros((2, len(joints.names)))
 
-    def bounds(self, walls: Matrix, q: Array, dq: Array, drift: Array, M: Matrix, observer: Observer) -> Matrix:
-        """The least acceleration of each joint, above the most. `walls` is the low ones above the high ones."""
-        return _bounds(walls, q, dq, drift, M, observer.steady_load, observer.steady, self._motors, *self._rates)
+    def allows(self, wish: Array, walls: Matrix, M: Matrix, q: Array, dq: Array, estimates: Matrix) -> bool:
+        """Whether the torque `wish` keeps to `bounds`, which this sets: the least accelerations above the most.
+
+        `walls` is the low ones above the high ones, and `estimates` is the observer's.
+        """
+        return _allows(wish, walls, M, q, dq, estimates, self._motors, self._rates, self.bounds)
 
 
 @kernel
-def _bounds(
+def _toward_wall(
+    x: float, v: float, drift: float, d: float, inertia: float, load: float, motor: Vector, rates: Vector
+) -> float:
+    """The bound on v̇. The disturbance d counts toward the wall too."""
+    (max_torque, max_speed, most_friction), (k, lam, share) = motor, rates
+    A = share * max(max_torque - abs(load), 0.1 * max_torque) / inertia
+    root = np.sqrt(1 + 2 * lam**2 * max(x, 0) / A)
+    V, slope = 2 * lam * x / (1 + root), lam / root
+    bound = k * (V - v) - slope * v
+    if v > 0:
+        b = min(max(-d, 0) / max(v, 1e-9), most_friction)
+        bound -= max(drift, 0) + b * max(v - max(V, 0), 0) / inertia
+    return min(bound, (k + lam) * (max_speed - v))
+
+
+@kernel
+def _allows(
+    wish: Vector,
     walls: Matrix,
+    M: Matrix,
     q: Vector,
     dq: Vector,
-    drift: Vector,
-    M: Matrix,
-    load: Vector,
-    disturbance: Vector,
+    estimates: Matrix,
     motors: Matrix,
-    k: float,
-    lam: float,
-    share: float,
-) -> Matrix:
-    bounds = np.empty((2, len(q)))
+    rates: Vector,
+    bounds: Matrix,
+) -> bool:
+    load, steady_load, turn, d = estimates[0], estimates[1], estimates[2], estimates[3]
+    solved = np.empty((2, len(q)))
     for i in range(len(q)):
-        max_torque, max_speed, most_friction = motors[i]
-        inertia = M[i, i]
-        A = share * max(max_torque - abs(load[i]), 0.1 * max_torque) / inertia
-        for side, toward in enumerate((-1.0, 1.0)):
-            x, v = toward * (walls[side, i] - q[i]), toward * dq[i]
-            root = np.sqrt(1 + 2 * lam**2 * max(x, 0) / A)
-            V, slope = 2 * lam * x / (1 + root), lam / root
-            bound = k * (V - v) - slope * v
-            if v > 0:
-                b = min(max(-toward * disturbance[i], 0) / max(v, 1e-9), most_friction)
-                bound -= max(toward * drift[i], 0) + b * max(v - max(V, 0), 0) / inertia
-            bounds[side, i] = toward * min(bound, (k + lam) * (max_speed - v))
-
-        if bounds[0, i] > bounds[1, i]:  # each wall asks for braking toward the other: the nearer one wins
-            nearer = 0 if q[i] - walls[0, i] < walls[1, i] - q[i] else 1
-            bounds[1 - nearer, i] = bounds[nearer, i]
-    return bounds
+        solved[0, i], solved[1, i] = wish[i] - load[i], turn[i]
+    solve(M.copy(), solved)
+    ddq, drift, allowed = solved[0], solved[1], True
+    for i in range(len(q)):
+        below, above = q[i] - walls[0, i], walls[1, i] - q[i]
+        least = -_toward_wall(below, -dq[i], -drift[i], -d[i], M[i, i], steady_load[i], motors[i], rates)
+        most = _toward_wall(above, dq[i], drift[i], d[i], M[i, i], steady_load[i], motors[i], rates)
+        if least > most:  # each wall asks for braking toward the other: the nearer one wins
+            least = most = least if below < above else most
+        bounds[0, i], bounds[1, i] = least, most
+        allowed &= least <= ddq[i] <= most
+    return allowed

@@ -19,7 +19,7 @@ class Guard:
     def __init__(self, tuning: Tuning, joints: Joints) -> None:
         self.observer, self._barrier = Observer(tuning, len(joints.names)), Barrier(tuning, joints)
         self._friction, self._times = Friction(tuning, joints), (tuning.lead, tuning.look_ahead)
-        self._max_torque, self._no_torque = joints.max_torque, np.zeros_like(joints.max_torque)
+        self._max_torque, self._zero = joints.max_torque, np.zeros_like(joints.max_torque)
         self._torque_step = joints.max_torque_rate * tuning.period
 
     def reset(self, t: float, dq: Array, bias: Array, holding: Array) -> None:
@@ -39,31 +39,40 @@ class Guard:
 
         At rest ė = ë = 0, so the torque, and with it the compliance, is exactly the law's.
         """
-        torque, K, D = effort
-        if K[0]:  # a law with no stiffness follows no reference
-            torque = torque + self._friction.torque(p.speeds[1], self.observer.steady)
-        return _soften(torque, K, D, p.model.M, p.speeds, p.ddq_d, self.observer.steady_load, *self._times)
+        (torque, K, D), (L, h), observer = effort, self._times, self.observer
+        # A law with no stiffness follows no reference.
+        self._friction.update(p.speeds[1] if K[0] else self._zero, observer.steady)
+        return _soften(torque, self._friction.torque, K, D, p.model.M, p.speeds, p.ddq_d, observer.steady_load, L, h)
 
     def limit(self, M: Array, q: Array, dq: Array, wish: Array, last: Array | None) -> tuple[Array, Verdict]:
         """The nearest torque to `wish` that is safe, and within a period's reach of the `last` one."""
         observer, cap = self.observer, self._max_torque
-        last, reach = (self._no_torque, cap) if last is None else (last, self._torque_step)
-        accelerations = _accelerations(M, wish, observer.load, observer.turn)
-        bounds = self._barrier.bounds(self._walls, q, dq, accelerations[1], M, observer)
-        if _is_safe(accelerations[0], bounds, wish, cap, last, reach):
+        last, reach = (self._zero, cap) if last is None else (last, self._torque_step)
+        allowed = self._barrier.allows(wish, self._walls, M, q, dq, observer.estimates)
+        if allowed and _motors_can_give(wish, cap, last, reach):
             return wish, Verdict.FREE
+        least, most = self._barrier.bounds
         torques = np.maximum(-cap, last - reach), np.minimum(cap, last + reach)
-        return project(M, observer.load, wish, (bounds[0], bounds[1]), torques)
+        return project(M, observer.load, wish, (least, most), torques)
 
 
 @kernel
 def _soften(
-    law: Vector, K: Vector, D: Vector, M: Matrix, speeds: Matrix, ddq_d: Vector, load: Vector, L: float, h: float
+    law: Vector,
+    friction: Vector,
+    K: Vector,
+    D: Vector,
+    M: Matrix,
+    speeds: Matrix,
+    ddq_d: Vector,
+    load: Vector,
+    L: float,
+    h: float,
 ) -> Vector:
     n = len(law)
     torque, added, inertia, dde = np.empty(n), np.empty(n), M.copy(), np.empty((1, n))
     for i in range(n):
-        torque[i] = law[i] - L * K[i] * (speeds[0, i] - speeds[1, i])
+        torque[i] = law[i] + friction[i] - L * K[i] * (speeds[0, i] - speeds[1, i])
         added[i] = L * D[i] + h**2 * K[i]
         inertia[i, i] += added[i]
         dde[0, i] = torque[i] - load[i]
@@ -76,20 +85,8 @@ def _soften(
 
 
 @kernel
-def _accelerations(M: Matrix, wish: Vector, load: Vector, turn: Vector) -> Matrix:
-    """M⁻¹ (wish − load), which the wish would cause, above M⁻¹ turn, the barrier's drift."""
-    rows = np.empty((2, len(wish)))
-    for i in range(len(wish)):
-        rows[0, i], rows[1, i] = wish[i] - load[i], turn[i]
-    solve(M.copy(), rows)
-    return rows
-
-
-@kernel
-def _is_safe(ddq: Vector, bounds: Matrix, torque: Vector, cap: Vector, last: Vector, reach: Vector) -> bool:
-    for i in range(len(ddq)):
-        if not (bounds[0, i] <= ddq[i] <= bounds[1, i] and abs(torque[i]) <= cap[i]):
-            return False
-        if abs(torque[i] - last[i]) > reach[i]:
-            return False
-    return True
+def _motors_can_give(torque: Vector, cap: Vector, last: Vector, reach: Vector) -> bool:
+    can = True
+    for i in range(len(torque)):
+        can &= abs(torque[i]) <= cap[i] and abs(torque[i] - last[i]) <= reach[i]
+    return can

@@ -25,11 +25,11 @@ class Tracking(NamedTuple):
 
     error: Array  # ξ̃ = ξ − ξ_d
     derror: Array  # dξ̃/dt
-    dxi_d: Array
-    ddxi_d: Array
+    dq_r: Array  # q̇_r = J ξ̇_d: the speed that the reference asks for, where the joints are
+    ddq_r: Array  # q̈_r = J ξ̈_d + J̇ ξ̇_d
     J: Array  # at the state, like J̇
     dJ: Array
-    bend: Array  # 2 |ξ̃ tanh ξ|: J⁻¹ changes with q, which makes J⁻¹ ξ̃ this much stiffer at most
+    bend: Array  # 1 + 2 |ξ̃ tanh ξ|: J⁻¹ changes with q, which makes J⁻¹ ξ̃ stiffer by at most this factor
 
 
 class JointSpace:
@@ -91,6 +91,7 @@ def _tracking(q: Matrix, dq: Matrix, ddq_d: Vector, q0: Vector, delta: Vector, x
         xi, dxi, J, dJ, tanh = _joint(q[0, i], dq[0, i], q0[i], delta[i], xi_max)
         xi_d, dxi_d, J_d, dJ_d, _ = _joint(q[1, i], dq[1, i], q0[i], delta[i], xi_max)
         ddxi_d = (ddq_d[i] - dJ_d * dxi_d) / J_d  # from q̈_d = J ξ̈_d + J̇ ξ̇_d
-        for row, value in enumerate((xi - xi_d, dxi - dxi_d, dxi_d, ddxi_d, J, dJ, 2 * abs((xi - xi_d) * tanh))):
+        error, dq_r, ddq_r = xi - xi_d, J * dxi_d, J * ddxi_d + dJ * dxi_d
+        for row, value in enumerate((error, dxi - dxi_d, dq_r, ddq_r, J, dJ, 1 + 2 * abs(error * tanh))):
             rows[row, i] = value
     return rows

@@ -37,31 +37,31 @@ Law = Callable[[Problem], Effort]
 
 def xi(p: Problem) -> Effort:
     """τ = F − J⁻¹ (K_P ξ̃ + K_D dξ̃/dt): the paper's Lemma."""
-    x = _in_xi(p)
+    x = p.space.tracking(p.positions, p.speeds, p.ddq_d)
     torque = _feedforward(p, x) - (p.kp * x.error + p.kd * x.derror) / x.J
     J2 = x.J * x.J
-    return Effort(torque, (p.kp + p.kp * x.bend) / J2, p.kd / J2)
+    return Effort(torque, p.kp * x.bend / J2, p.kd / J2)
 
 
 def xi_direct(p: Problem) -> Effort:
     """τ = F − K_P ξ̃ − K_D dξ̃/dt: the paper's closing remark."""
-    x = _in_xi(p)
+    x = p.space.tracking(p.positions, p.speeds, p.ddq_d)
     torque = _feedforward(p, x) - p.kp * x.error - p.kd * x.derror
     return Effort(torque, p.kp / x.J, p.kd / x.J)
 
 
 def xi_setpoint(p: Problem) -> Effort:
     """τ = G − K_P ξ̃ − K_D q̇: the paper's form for a constant reference."""
-    x = _in_xi(p)
+    x = p.space.tracking(p.positions, p.speeds, p.ddq_d)
     torque = p.model.gravity() - p.kp * x.error - p.kd * p.speeds[0]
     return Effort(torque, p.kp / x.J, p.kd)
 
 
 def xi_computed_torque(p: Problem) -> Effort:
     """τ = M (J v + J̇ ξ̇) + C q̇ + G, with v = ξ̈_d − K_P ξ̃ − K_D dξ̃/dt: feedback linearisation in ξ."""
-    x = _in_xi(p)
-    v, dxi = x.ddxi_d - p.kp * x.error - p.kd * x.derror, x.dxi_d + x.derror
-    torque = p.model.M.dot(x.J * v + x.dJ * dxi) + p.model.bias
+    x = p.space.tracking(p.positions, p.speeds, p.ddq_d)
+    ddq = x.ddq_r + x.dJ * x.derror - x.J * (p.kp * x.error + p.kd * x.derror)  # J v + J̇ ξ̇
+    torque = p.model.M.dot(ddq) + p.model.bias
     # On a limit J = 0 would cancel the feedback and abandon the joint. Push it back as `xi-direct` does.
     torque -= p.space.outside(p.positions[0]) * p.kp * p.space.xi_max
     inertia = p.model.M.diagonal()
@@ -81,12 +81,8 @@ def gravity(p: Problem) -> Effort:
 
 
 def _feedforward(p: Problem, x: Tracking) -> Array:
-    """F = M (J ξ̈_d + J̇ ξ̇_d) + C J ξ̇_d + G."""
-    return p.model.M.dot(x.J * x.ddxi_d + x.dJ * x.dxi_d) + p.model.coriolis_and_gravity(x.J * x.dxi_d)
-
-
-def _in_xi(p: Problem) -> Tracking:
-    return p.space.tracking(p.positions, p.speeds, p.ddq_d)
+    """F = M q̈_r + C q̇_r + G, with q̇_r = J ξ̇_d and q̈_r = J ξ̈_d + J̇ ξ̇_d."""
+    return p.model.M.dot(x.ddq_r) + p.model.coriolis_and_gravity(x.dq_r)
 
 
 LAWS: dict[str, Law] = {

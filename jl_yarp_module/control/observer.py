@@ -9,7 +9,7 @@ from .arrays import Array
 from .compiled import Matrix, Vector, kernel
 from .tuning import Tuning
 
-# Rows of the observer's memory. The torques sent follow, newest first, and last the three results.
+# Rows of the observer's memory. The torques sent follow, newest first, and last the estimates.
 _ESTIMATE, _SLOPE, _STEADY, _BIAS, _INERTIAL, _LAST_BIAS, _SENT = range(7)
 
 
@@ -19,11 +19,11 @@ class Observer:
     Each period the change of speed shows the mean of d, as M Δq̇/Δt + bias − τ̄, where τ̄ is the torque sent,
     after its dead time and lag. An α-β filter follows that and its slope, so a growing push is not trailed.
 
-    `update` changes these in place:
+    `update` changes these in place. They are the rows of `estimates`:
         load         bias − d: the torque that keeps the joints from accelerating
         steady_load  the same with d smoothed, for uses that must not pass on noise
-        steady       that smoothed d
         turn         how much d would change over the tuning's `caution`, at its recent rate
+        steady       the smoothed d
 
     All of these are linear in the memory, so one matrix, built once, does the work of a tick.
     """
@@ -32,13 +32,14 @@ class Observer:
         self._shortest, self._longest = 0.2 * tuning.period, 25 * tuning.period
         self._correct, self._coast = _transition(tuning, True), _transition(tuning, False)
         self._memory = memory = np.zeros((len(self._correct), joints))
-        self.load, self.steady_load, self.turn, self.steady = memory[-3], memory[-2], memory[-1], memory[_STEADY]
+        self.estimates = memory[-4:]
+        self.load, self.steady_load, self.turn, self.steady = self.estimates
 
     def reset(self, t: float, dq: Array, bias: Array, holding: Array) -> None:
         """Assume that the torque `holding` has been keeping the joints from accelerating."""
         self._memory[:] = 0
         self._memory[[_ESTIMATE, _STEADY]] = bias - holding
-        self._memory[_LAST_BIAS], self._memory[_SENT:-3] = bias, holding
+        self._memory[_LAST_BIAS], self._memory[_SENT:-4] = bias, holding
         self._t, self._dq = t, dq
 
     def update(self, t: float, dq: Array, M: Array, bias: Array) -> None:
@@ -70,7 +71,7 @@ def _advance(memory: Matrix, weights: Matrix, M: Matrix, dq: Vector, last: Vecto
 
 
 def _transition(tuning: Tuning, informative: bool) -> Array:
-    """The next memory, then load, steady_load and turn, each as weights on the present memory."""
+    """The next memory, then the estimates, each as weights on the present memory."""
     T, shares = tuning.period, _torque_shares(tuning)
     rows = np.eye(_SENT + len(shares))
     d, slope, steady, bias, inertial, last_bias = rows[:_SENT]
@@ -84,7 +85,7 @@ def _transition(tuning: Tuning, informative: bool) -> Array:
         steady = steady + (1 - math.exp(-T / tuning.settling)) * (d - steady)
 
     memory = [d, slope, steady, bias, inertial, bias, sent[0], *sent[:-1]]
-    return np.array([*memory, bias - d, bias - steady, tuning.caution * (d - steady) / tuning.settling])
+    return np.array([*memory, bias - d, bias - steady, tuning.caution * (d - steady) / tuning.settling, steady])
 
 
 def _torque_shares(tuning: Tuning) -> Array:

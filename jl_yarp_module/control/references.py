@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .arrays import Array
+from .compiled import Matrix, kernel
 
 Motion = tuple[Array, Array, Array]
 Reference = Callable[[float], tuple[ArrayLike, ArrayLike, ArrayLike]]
@@ -29,16 +30,21 @@ class Sinusoid:
     def __init__(
         self, centre: ArrayLike, amplitude: ArrayLike, frequency: ArrayLike, phase: ArrayLike = 0.0, start: float = 0.0
     ) -> None:
-        self._centre, self._phase = np.array(centre, dtype=float), np.array(phase, dtype=float)
-        self._amplitude = np.array(amplitude, dtype=float)
-        self._omega = 2 * np.pi * np.array(frequency, dtype=float)
-        self._speed, self._curvature = self._amplitude * self._omega, -(self._omega**2)
-        self._start = start
+        waves = np.broadcast_arrays(np.atleast_1d(centre), amplitude, 2 * np.pi * np.asarray(frequency), phase)
+        self._waves, self._start = np.array(waves, dtype=float), start
 
     def __call__(self, t: float) -> Motion:
-        angle = self._omega * (t - self._start) + self._phase
-        swing = self._amplitude * np.sin(angle)
-        return self._centre + swing, self._speed * np.cos(angle), self._curvature * swing
+        motion = _waves_at(self._waves, t - self._start)
+        return motion[0], motion[1], motion[2]
+
+
+@kernel
+def _waves_at(waves: Matrix, t: float) -> Matrix:
+    motion = np.empty((3, waves.shape[1]))
+    for i, (centre, amplitude, omega, phase) in enumerate(waves.T):
+        sine, cosine = amplitude * np.sin(omega * t + phase), amplitude * np.cos(omega * t + phase)
+        motion[0, i], motion[1, i], motion[2, i] = centre + sine, omega * cosine, -(omega**2) * sine
+    return motion
 
 
 class Move:

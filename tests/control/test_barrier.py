@@ -1,5 +1,3 @@
-from types import SimpleNamespace
-
 import numpy as np
 import pytest
 from scipy.integrate import solve_ivp
@@ -14,8 +12,8 @@ BARRIER, WALLS, ZERO = Barrier(TUNING, JOINTS), np.array([JOINTS.low, JOINTS.hig
 
 
 def bounds(q, dq, inertia=(0.5, 0.1), drift=ZERO, disturbance=ZERO, walls=WALLS):
-    observer = SimpleNamespace(steady_load=ZERO, steady=disturbance)
-    return BARRIER.bounds(walls, q, dq, drift, np.diag(inertia), observer)
+    BARRIER.allows(ZERO, walls, np.diag(inertia), q, dq, np.array([ZERO, ZERO, drift * inertia, disturbance]))
+    return BARRIER.bounds.copy()
 
 
 @pytest.mark.parametrize("seed", range(6))
