@@ -162,7 +162,7 @@ class JlModule(yarp.RFModule):  # type: ignore[name-defined]
         timing = Timing(pacer.interval, time.perf_counter() - woke, pacer.age, pacer.overruns)
         self._late.append(pacer.late and self._supervisor.phase is Phase.ACTIVE)
         if self._late[-1] and (late := sum(self._late)) >= _OVERRUN_SHARE * self._window:
-            detail = f"{late} of the last {self._window} ticks came a whole period late"
+            detail = f"{late} of the last {self._window} ticks came a whole period late; try 'cpus' or 'priority'"
             self._supervisor.trip(Fault("overruns", detail))
         whole_body.poll()
         self._timing.recent.append(timing)
