@@ -28,7 +28,7 @@ class Pacer:
     ) -> None:
         self._period, self._clock, self._read_stamps = period, clock, stamps
         self._state_period, self._seen = state_period or period, stamps()
-        self.overruns, self.late, self.interval, self.age = 0, False, period, 0.0
+        self.overruns, self.missed, self.interval, self.age = 0, 0, period, 0.0
         self._restart(clock.now())
 
     def wait(self) -> bool:
@@ -75,10 +75,9 @@ class Pacer:
             self._seen = stamps
 
     def _begin_tick(self, now: float) -> None:
-        missed = max(math.floor((now - self._due) / self._period + 1e-6), 0)
-        self._grid += missed * self._period  # they are dropped: a burst of ticks would help nobody
-        self.late = missed > 0
-        self.overruns += self.late
+        self.missed = max(math.floor((now - self._due) / self._period + 1e-6), 0)
+        self._grid += self.missed * self._period  # they are dropped: a burst of ticks would help nobody
+        self.overruns += self.missed > 0
         self.interval, self.age = now - self._last, max(now - min(self._arrivals), 0.0)
         self._plan(now)
 

@@ -3,7 +3,6 @@
 import logging
 import signal
 import time
-from collections import deque
 from concurrent.futures import wait
 from typing import Any
 
@@ -11,7 +10,6 @@ from ..config import Config
 from ..errors import JlError, RobotError
 from ..robot import bottles, modes, versions
 from ..robot.clock import open_clock
-from ..robot.interface import Fault
 from ..robot.name_server import NameServerWatch
 from ..robot.ports import exists, in_background, opened, require_name_server
 from ..robot.yarp_robot import YarpRobot
@@ -19,6 +17,7 @@ from ..runtime.locate import load_yarp
 from ..words import Words, expect, split
 from .bulletin import Bulletin
 from .commands import Commands
+from .overruns import Overruns
 from .pacer import Pacer
 from .process import collect_garbage, prepare_control_thread
 from .recorder import Recorder
@@ -29,7 +28,6 @@ from .telemetry import Timing, TimingLog
 yarp = load_yarp()
 log = logging.getLogger(__name__)
 
-_OVERRUN_SHARE = 0.25  # of the ticks in the last 0.2 s, or of the last 20 if that is more
 _LAST_RESORT = 8  # s until SIGALRM ends a process that cannot close its ports
 _GOODBYE = 3.0  # s of real time for the boards to confirm position mode; yarpmanager waits 15
 
@@ -71,8 +69,7 @@ class JlModule(yarp.RFModule):  # type: ignore[name-defined]
         self._commands, self._mailbox, self._timing = Commands(self._supervisor), Mailbox(), TimingLog()
         self._recorder, self._streams = Recorder(config), Streams(config.name)
         self._publisher = Publisher(config.name, config.units, self._timing)
-        self._bulletin, self._window = Bulletin(), max(round(0.2 / config.period), 20)
-        self._late: deque[bool] = deque(maxlen=self._window)
+        self._bulletin, self._overruns = Bulletin(), Overruns(config.period)
         if config.record:
             log.info("recording to %s", self._recorder.start())
         self._rpc = yarp.Port()
@@ -160,10 +157,8 @@ class JlModule(yarp.RFModule):  # type: ignore[name-defined]
         self._streams.read(self._commands)
         sample = self._supervisor.tick()
         timing = Timing(pacer.interval, time.perf_counter() - woke, pacer.age, pacer.overruns)
-        self._late.append(pacer.late and self._supervisor.phase is Phase.ACTIVE)
-        if self._late[-1] and (late := sum(self._late)) >= _OVERRUN_SHARE * self._window:
-            detail = f"{late} of the last {self._window} ticks came a whole period late; try 'cpus' or 'priority'"
-            self._supervisor.trip(Fault("overruns", detail))
+        if fault := self._overruns.note(pacer.missed if self._supervisor.phase is Phase.ACTIVE else 0):
+            self._supervisor.trip(fault)
         whole_body.poll()
         self._timing.recent.append(timing)
         if sample:
