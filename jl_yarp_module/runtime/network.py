@@ -103,7 +103,8 @@ def private_environment(folder: Path, runtime: Runtime) -> dict[str, str]:
     return {
         "YARP_CONFIG_HOME": str(folder / "yarp"),
         "YARP_CONFIG_DIRS": str(folder / "yarp"),
-        "YARP_NAMESPACE": f"/jl-private-{os.getpid()}",
+        # Above 15 characters, a race in PortCore::cleanUnits can crash an unoptimised yarpserver.
+        "YARP_NAMESPACE": f"/jl-{os.getpid()}",
         "YARP_PORT_PREFIX": "",
         "YARP_FORWARD_LOG_ENABLE": "0",
         CHOICE: runtime.name,
