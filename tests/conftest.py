@@ -38,7 +38,8 @@ def lab(name_server, tmp_path):
 def shared_lab(name_server, tmp_path_factory):
     """The paper's leg and its module, for tests that leave both running."""
     with Lab(tmp_path_factory.mktemp("lab"), RUNTIME) as lab:
-        yield lab.bring_up()
+        # The watchdog has a test of its own. Here it would take a busy machine for a module that hangs.
+        yield lab.configure(watchdog_timeout=0.5).bring_up()
 
 
 @pytest.fixture

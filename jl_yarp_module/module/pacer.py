@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 from ..robot.clock import Clock
 
 _ATTENTION = 0.02  # s of real time: `wait` returns at least this often
-_STRAGGLER = 0.05  # s of real time that a simulator's state may trail its clock
+_STRAGGLER = 0.15  # s of real time that a simulator's state may trail its clock
 _SHORT_NAP = 5e-5  # spinning instead would take the processor from the YARP threads that bring the state
 
 

@@ -72,8 +72,10 @@ class SimServer:
                 self._awaited = set(self._boards)
                 messages = [] if self._console.paused else self._messages()
             count += 1
+            # A dropped message would leave the controller and us waiting for each other.
+            patience = _LOCKSTEP_PATIENCE if self._lockstep and self._controlled else 0.0
             for port, content, stamp in messages:
-                publish(port, content, count, stamp, patience=0.05 * self._lockstep)
+                publish(port, content, count, stamp, patience if port is self._clock else patience / 4)
             deadline = max(deadline + self._interval, time.monotonic() + self._least_wait())
             time.sleep(max(deadline - time.monotonic(), 0) if messages else 0.005)
             with self._lock:

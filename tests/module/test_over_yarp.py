@@ -5,6 +5,7 @@ import signal
 import subprocess
 import sys
 import threading
+import time
 from pathlib import Path
 
 import numpy as np
@@ -181,6 +182,9 @@ def test_a_board_that_hangs_in_rpc_stops_no_tick_and_is_released_when_it_wakes(r
 def test_a_pause_trips_nothing_and_stop_works_in_it(running):
     running.sim("pause")
     eventually(lambda: running.client.status()["health"] == "paused")
+    running.module.send_signal(signal.SIGSTOP)
+    time.sleep(1.5 * running.config.watchdog_timeout)  # on a running clock, this would trip the watchdog
+    running.module.send_signal(signal.SIGCONT)
     running.sim("resume")
     assert running.client.wait(0.2).state == "active"
     running.sim("pause"), running.client.stop()
