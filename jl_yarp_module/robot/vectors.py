@@ -4,6 +4,7 @@ import ctypes
 from collections.abc import Sequence
 from typing import Any
 
+from ..errors import SetupError
 from ..runtime.locate import load_yarp
 
 
@@ -14,17 +15,18 @@ class Buffer:
         yarp, self._size = load_yarp(), size
         self.vector = yarp.DVector(size) if kind is float else yarp.IVector(size)
         item: Any = ctypes.c_double if kind is float else ctypes.c_int
-        # A std::vector begins with the addresses of its start and its end. Where it does not, go the slow way.
+        # A std::vector begins with the addresses of its start and its end. The pointer below follows the first.
         address = int(self.vector.this)
         start, end = (ctypes.c_size_t * 2).from_address(address)
-        direct = end - start == size * ctypes.sizeof(item)
-        self._items = ctypes.POINTER(item).from_address(address) if direct else self.vector
+        if end - start != size * ctypes.sizeof(item):
+            raise SetupError("these YARP bindings lay out std::vector in an unknown way; build them in Release mode")
+        self._items = ctypes.POINTER(item).from_address(address)
 
     def first(self) -> Any:
         return self._items[0]
 
     def read(self) -> list[Any]:
-        return list(self._items[: self._size])
+        return self._items[: self._size]
 
     def write(self, values: Sequence[float]) -> Any:
         """Fill it from the front. Returns `vector`."""

@@ -7,9 +7,8 @@ from jl_yarp_module.robot.vectors import Buffer
 def test_a_buffer_and_the_bindings_see_the_same_items(kind, values):
     buffer = Buffer(3, kind)
     assert list(buffer.write(values)) == buffer.read() == values
-    buffer.vector[0] = kind(4)
-    buffer.vector.reserve(100_000)  # which moves the items
-    assert buffer.read() == [4, *values[1:]] and buffer.first() == 4
+    buffer.vector.swap(Buffer(3, kind).write(values[::-1]))  # which moves the items
+    assert buffer.read() == values[::-1] and buffer.first() == values[-1]
 
 
 def test_a_buffer_is_never_written_past_its_end():
