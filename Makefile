@@ -8,7 +8,7 @@ demo: .venv/.installed
 
 test: .venv/.dev
 	$(BIN)/jl-yarp setup-yarp
-	$(BIN)/python -m pytest
+	$(BIN)/python -m pytest -n auto --dist loadfile  # each worker has a network of its own
 
 lint: .venv/.dev
 	$(BIN)/python -m ruff check .

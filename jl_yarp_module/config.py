@@ -10,8 +10,11 @@ from pydantic import AfterValidator, Field, StringConstraints
 
 from . import icub
 from .errors import ConfigError, unknown
+from .firmware_config import FirmwareConfig as FirmwareConfig
+from .plant_config import PerJoint as PerJoint
+from .plant_config import PlantConfig as PlantConfig
 from .urdf import MOVABLE, Urdf, locate_model
-from .yaml_file import AnyCase, NonNegative, Number, Positive, Section, read_yaml, validate
+from .yaml_file import AnyCase, Count, NonNegative, Number, Positive, Section, read_yaml, validate
 
 LAW_NAMES = ("xi", "xi-direct", "xi-setpoint", "xi-computed-torque", "classical", "gravity")
 MAX_GAIN = 1e6
@@ -39,8 +42,6 @@ def _bare_name(name: str) -> str:
 BareName = Annotated[str, StringConstraints(max_length=100), AfterValidator(_bare_name)]
 Range = Annotated[tuple[Number, Number], AfterValidator(_ordered)]
 Triple = tuple[Number, Number, Number]
-Count = Annotated[int, Field(ge=0)]
-PerJoint = NonNegative | dict[str, NonNegative]
 
 
 class JointConfig(Section):
@@ -61,31 +62,6 @@ class WholeBodyPorts(Section):
 
     torques: str = "/wholeBodyDynamics/{part}/Torques:o"
     wrenches: list[str] = Field(default=["/wholeBodyDynamics/{part}/cartesianEndEffectorWrench:o"])
-
-
-class PlantConfig(Section):
-    """How the simulated robot differs from the model. The controller never reads this."""
-
-    viscous: PerJoint = 0.5
-    coulomb: PerJoint = 0.0
-    delay: Annotated[NonNegative, Field(le=1)] = 0.0
-    torque_lag: NonNegative = 0.005
-    position_noise: NonNegative = 0.0
-    speed_noise: NonNegative = 0.0
-    inertia_scale: Positive = 1.0
-    gravity_scale: NonNegative = 1.0
-    seed: Count = 0
-    start: dict[str, Number] = Field(default={})
-
-
-class FirmwareConfig(Section):
-    """How the simulated control boards behave."""
-
-    torque_timeout: NonNegative = 0.1
-    enters_at_zero: bool = False
-    coupled: bool = False
-    extra_axes: dict[str, Annotated[int, Field(ge=0, le=64)]] = Field(default={})
-    limits: dict[str, tuple[Number, Number]] = Field(default={})
 
 
 class Config(Section):
@@ -195,9 +171,7 @@ def _problems(config: Config, urdf: Urdf) -> Iterator[str]:
     named = {
         "joints": config.joints,
         "posture": config.posture,
-        "plant.start": config.plant.start,
-        "plant.viscous": config.plant.viscous,
-        "plant.coulomb": config.plant.coulomb,
+        **{f"plant.{key}": value for key, value in config.plant},
         "firmware.limits": config.firmware.limits,
     }
     for key, names in named.items():

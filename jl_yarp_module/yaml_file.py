@@ -48,6 +48,7 @@ def any_case(word: Any) -> str:
 Number = Annotated[float, BeforeValidator(to_number)]
 Positive = Annotated[Number, Field(gt=0)]
 NonNegative = Annotated[Number, Field(ge=0)]
+Count = Annotated[int, Field(ge=0)]
 AnyCase = BeforeValidator(any_case)
 
 
