@@ -36,6 +36,12 @@ class Output(NamedTuple):
     reference: Array
     disturbance: Array  # the estimate of pushes, friction and model error
     space: JointSpace
+    bare: Array | None = None  # the law's own torque, where the guard softened it
+
+    @property
+    def softening(self) -> Array:
+        """What the guard's softening and feed-forward added to the law's torque, to make the wish."""
+        return np.zeros_like(self.wish) if self.bare is None else self.wish - self.bare
 
     @property
     def xi(self) -> Array:
@@ -113,7 +119,7 @@ class Controller:
         else:
             wish = self._hand_over(t, effort.torque)
             torque, verdict = self._capped(wish), Verdict.FREE
-        return self._send(torque, verdict, wish, seen[1])
+        return self._send(torque, verdict, wish, seen[1])._replace(bare=effort.torque if self.guarded else None)
 
     def filter(self, t: float, q: ArrayLike, dq: ArrayLike, wish: ArrayLike) -> Output:
         """In place of `step`: the nearest safe torque to `wish`. It guards whatever `guard` is set to."""
@@ -137,12 +143,20 @@ class Controller:
         self.guarded = on
         self.fade()
 
-    def set_gains(self, kp: ArrayLike | None = None, kd: ArrayLike | None = None) -> None:
+    def set_gains(
+        self, kp: ArrayLike | Mapping[str, float] | None = None, kd: ArrayLike | Mapping[str, float] | None = None
+    ) -> None:
         stated = self._stated.copy()
         for row, (name, gains, least) in enumerate((("kp", kp, 1e-9), ("kd", kd, 0.0))):
             if gains is not None:
-                stated[row] = checked(self._n, **{name: gains})[0]
-                if stated[row].min() < least or stated[row].max() >= MAX_GAIN:
+                if isinstance(gains, Mapping):
+                    for joint in gains.keys() - set(self.joints.names):
+                        raise InputError(unknown("joint", joint, self.joints.names))
+                    places = [self.joints.names.index(joint) for joint in gains]
+                    stated[row, places] = checked(len(gains), **{name: list(gains.values())})[0]
+                else:
+                    stated[row] = checked(self._n, **{name: gains})[0]
+                if (stated[row] < least).any() or (stated[row] >= MAX_GAIN).any():
                     bound = "above 0" if least else "0 or more"
                     raise InputError(f"{name} must be {bound} and below {MAX_GAIN:g}, got {gains}")
         self._stated = stated
