@@ -2,19 +2,24 @@
 
 import math
 from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from functools import cached_property
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-from pydantic import AfterValidator, Field, StringConstraints
+from pydantic import AfterValidator, Field
 
-from . import icub
+from .coupled_limit import CoupledLimit as CoupledLimit
 from .errors import ConfigError, unknown
 from .firmware_config import FirmwareConfig as FirmwareConfig
+from .plant_config import DriveKind
 from .plant_config import PerJoint as PerJoint
 from .plant_config import PlantConfig as PlantConfig
-from .urdf import MOVABLE, Urdf, locate_model
+from .profile import Profile, choose_profile, family, locate_profile
+from .urdf import MOVABLE, Urdf, locate_model, read_urdf
 from .yaml_file import AnyCase, Count, NonNegative, Number, Positive, Section, read_yaml, validate
+from .yaml_file import BareName as BareName
+from .yaml_file import Range as Range
 
 LAW_NAMES = ("xi", "xi-direct", "xi-setpoint", "xi-computed-torque", "classical", "gravity")
 MAX_GAIN = 1e6
@@ -26,21 +31,6 @@ def _law(name: str) -> str:
     return name
 
 
-def _ordered(limits: tuple[float, float]) -> tuple[float, float]:
-    if limits[0] >= limits[1]:
-        raise ValueError(f"low ({limits[0]:g}) must be below high ({limits[1]:g}); write [low, high]")
-    return limits
-
-
-def _bare_name(name: str) -> str:
-    bare = name.strip("/")
-    if not bare or not all(c.isascii() and (c.isalnum() or c in "/_-.") for c in bare):
-        raise ValueError(f"'{name}' cannot be part of a port name; use letters, digits and / _ - .")
-    return bare
-
-
-BareName = Annotated[str, StringConstraints(max_length=100), AfterValidator(_bare_name)]
-Range = Annotated[tuple[Number, Number], AfterValidator(_ordered)]
 Triple = tuple[Number, Number, Number]
 
 
@@ -79,6 +69,9 @@ class Config(Section):
     whole_body_dynamics: Annotated[Literal["required", "optional", "ignored"], AnyCase] = "optional"
     whole_body_ports: WholeBodyPorts = WholeBodyPorts()
 
+    profile: str = "auto"
+    drive: Annotated[Literal["auto", "ideal", "geared"], AnyCase] = "auto"
+    coupled_limits: list[CoupledLimit] = Field(default=[])
     base_rpy: Triple = (0.0, 0.0, 0.0)
     posture: dict[str, Number] = Field(default={})
     observed_parts: list[BareName] = Field(default=[])
@@ -105,7 +98,31 @@ class Config(Section):
 
     @cached_property
     def urdf(self) -> Urdf:
-        return Urdf(locate_model(self.model, Path.cwd()))
+        return read_urdf(locate_model(self.model, Path.cwd()))
+
+    @cached_property
+    def robot_profile(self) -> Profile:
+        """What `profile` stands for. The empty one is named "none"."""
+        return choose_profile(locate_profile(self.profile, Path.cwd()), self.urdf)
+
+    @property
+    def geared(self) -> bool:
+        """Whether the joints are geared motors under a torque loop, and not sources of torque."""
+        if self.drive != "auto":
+            return self.drive == "geared"
+        return self.robot_profile.drive is not None and not self.robot_profile.is_simulation(self.urdf)
+
+    @property
+    def plant_drive(self) -> DriveKind:
+        """The kind of drive that the simulator gives the robot."""
+        return self.plant.drive or ((self.robot_profile.drive or "voltage") if self.geared else "ideal")
+
+    @property
+    def all_coupled_limits(self) -> list[CoupledLimit]:
+        """The profile's, where the model has their joints, and then the stated ones."""
+        movable = set(self.urdf.movable)
+        known = [limit for limit in self.robot_profile.coupled_limits if limit.joints.keys() <= movable]
+        return known + self.coupled_limits
 
     @property
     def parts(self) -> list[str]:
@@ -135,21 +152,35 @@ def load_config(path: str | Path) -> Config:
 def parse_config(data: Mapping[str, Any], source: object = "configuration", folder: Path | None = None) -> Config:
     """Check plain data. Relative paths start at `folder` and come out absolute."""
     config, folder = validate(Config, data, source), folder or Path.cwd()
-    try:
+    with _blame(f"{source}: model"):
         path = locate_model(config.model, folder)
-        urdf = Urdf(path)
-    except ConfigError as error:
-        raise ConfigError(f"{source}: model: {error}") from None
-    if problem := next(_problems(config, urdf), None):
-        raise ConfigError(f"{source}: {problem}")
-    joints = {
-        name: joint if joint.part else joint.model_copy(update={"part": icub.PART_OF[name]})
-        for name, joint in config.joints.items()
-    }
-    resolved: dict[str, Any] = {"joints": joints, "model": config.model if "://" in config.model else str(path)}
+        read_urdf(path)
+    resolved: dict[str, Any] = {"model": config.model if "://" in config.model else str(path)}
+    if "profile" in config.model_fields_set:
+        with _blame(f"{source}: profile"):
+            resolved["profile"] = locate_profile(config.profile, folder)
     if "recordings" in config.model_fields_set:
         resolved["recordings"] = str(folder / Path(config.recordings).expanduser())
-    return config.model_copy(update=resolved)
+    config = config.model_copy(update=resolved)
+    with _blame(f"{source}: profile"):
+        # Other robots that use the iCub's joint names use its part names too.
+        part_of = family("icub2").part_of | config.robot_profile.part_of
+    joints = {
+        name: joint if joint.part else joint.model_copy(update={"part": part_of.get(name)})
+        for name, joint in config.joints.items()
+    }
+    config = config.model_copy(update={"joints": joints})
+    if problem := next(_problems(config, config.urdf), None):
+        raise ConfigError(f"{source}: {problem}")
+    return config
+
+
+@contextmanager
+def _blame(key: str) -> Iterator[None]:
+    try:
+        yield
+    except ConfigError as error:
+        raise ConfigError(f"{key}: {error}") from None
 
 
 def merged(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
@@ -173,6 +204,7 @@ def _problems(config: Config, urdf: Urdf) -> Iterator[str]:
         "posture": config.posture,
         **{f"plant.{key}": value for key, value in config.plant},
         "firmware.limits": config.firmware.limits,
+        **{f"coupled_limits.{limit.name}": limit.joints for limit in config.coupled_limits},
     }
     for key, names in named.items():
         for name in names if isinstance(names, dict) else ():
@@ -180,9 +212,14 @@ def _problems(config: Config, urdf: Urdf) -> Iterator[str]:
                 yield f"{key}: {unknown('joint', name, urdf.movable)}"
             elif (kind := urdf.joints[name].kind) not in MOVABLE:
                 yield f"{key}.{name}: is {kind} in the model; only revolute and prismatic joints can be used"
+    taken = set(urdf.movable)
+    for limit in config.all_coupled_limits:
+        if limit.name in taken:
+            yield f"coupled_limits: the name '{limit.name}' is taken by a joint or by another limit; choose another"
+        taken.add(limit.name)
     for name, joint in config.joints.items():
         model = urdf.joints[name]
-        if joint.part is None and name not in icub.PART_OF:
+        if joint.part is None:
             yield f"joints.{name}.part: is missing; name the control board that holds this joint"
         if joint.limits is None:
             if math.isinf(model.high - model.low):
@@ -190,5 +227,5 @@ def _problems(config: Config, urdf: Urdf) -> Iterator[str]:
         elif model.kind != "prismatic" and looks_like_radians(*joint.limits):
             low, high = map(math.degrees, joint.limits)
             yield f"joints.{name}.limits: these look like radians; write degrees: [{low:.1f}, {high:.1f}]"
-        if joint.max_torque is None and math.isinf(model.effort):
+        if joint.max_torque is None and math.isinf(model.effort) and not config.robot_profile.motor(name).cap:
             yield f"joints.{name}.max_torque: the model states no effort for this joint; give one"

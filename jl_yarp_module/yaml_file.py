@@ -7,7 +7,16 @@ from pathlib import Path
 from typing import Annotated, Any, TypeVar
 
 import yaml
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, model_validator
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    StringConstraints,
+    ValidationError,
+    model_validator,
+)
 
 from .errors import ConfigError, unknown
 
@@ -45,11 +54,26 @@ def any_case(word: Any) -> str:
     return str(word).strip().lower().translate(_DASHES).replace("_", "-")
 
 
+def _ordered(limits: tuple[float, float]) -> tuple[float, float]:
+    if limits[0] >= limits[1]:
+        raise ValueError(f"low ({limits[0]:g}) must be below high ({limits[1]:g}); write [low, high]")
+    return limits
+
+
+def _bare_name(name: str) -> str:
+    bare = name.strip("/")
+    if not bare or not all(c.isascii() and (c.isalnum() or c in "/_-.") for c in bare):
+        raise ValueError(f"'{name}' cannot be part of a port name; use letters, digits and / _ - .")
+    return bare
+
+
 Number = Annotated[float, BeforeValidator(to_number)]
 Positive = Annotated[Number, Field(gt=0)]
 NonNegative = Annotated[Number, Field(ge=0)]
 Count = Annotated[int, Field(ge=0)]
 AnyCase = BeforeValidator(any_case)
+BareName = Annotated[str, StringConstraints(max_length=100), AfterValidator(_bare_name)]
+Range = Annotated[tuple[Number, Number], AfterValidator(_ordered)]
 
 
 class Section(BaseModel):

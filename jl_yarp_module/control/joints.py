@@ -1,7 +1,7 @@
 """What each controlled joint may do, settled from the configuration, the model and the board."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -29,6 +29,7 @@ class Joints:
     max_torque: Array
     max_torque_rate: Array
     max_speed: Array
+    rotor_inertia: Array = field(default_factory=lambda: np.zeros(0))  # as stated, else the profile's if geared
 
     def standoff(self, degrees: float) -> Array:
         """How far short of its limits the guard stops each joint."""
@@ -61,10 +62,30 @@ def resolve_joints(config: Config, board: Mapping[str, Limits] | None = None) ->
         if not all(a < b for a, b in (*stated.values(), (low, high))):
             said = "; ".join(f"{who} [{a / model.unit:g}, {b / model.unit:g}]" for who, (a, b) in stated.items())
             raise ConfigError(f"joints.{name}.limits: low must be below high, and no range is left by: {said}")
-        torque = joint.max_torque or model.effort
+        torque = torque_cap(config, name) or model.effort
         speed = joint.max_speed * model.unit if joint.max_speed else min(model.speed, _FASTEST)
         degree = (high - low) / 100 if model.kind == "prismatic" else model.unit
         rows.append((model.unit, degree, low, high, torque, joint.max_torque_rate or torque / _TORQUE_SWING, speed))
         sources.append((low_from, high_from))
     unit, degrees, lows, highs, torques, rates, speeds = np.array(rows).T.copy()
-    return Joints(list(config.joints), unit, degrees, lows, highs, sources, torques, rates, speeds)
+    rotors = np.array([_rotor_inertia(config, name) for name in config.joints])
+    return Joints(list(config.joints), unit, degrees, lows, highs, sources, torques, rates, speeds, rotors)
+
+
+def torque_cap(config: Config, name: str) -> float | None:
+    """The stated `max_torque`, else the model's effort unless that is a placeholder, else the profile's."""
+    return config.joints[name].max_torque or config.urdf.rated_effort(name) or config.robot_profile.motor(name).cap
+
+
+def missing_torque_caps(config: Config) -> str | None:
+    """Why nothing may start: a joint's only cap is the model's placeholder. None if every joint has a real one."""
+    missing = [name for name in config.joints if torque_cap(config, name) is None]
+    if not missing:
+        return None
+    efforts = ", ".join(f"{name} ({config.urdf.joints[name].effort:g})" for name in missing)
+    return f"the model's effort is a placeholder for {efforts}; state max_torque for each in the configuration"
+
+
+def _rotor_inertia(config: Config, name: str) -> float:
+    known = config.robot_profile.motor(name).rotor_inertia if config.geared else None
+    return config.joints[name].rotor_inertia or known or 0.0

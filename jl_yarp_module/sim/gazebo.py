@@ -5,7 +5,6 @@ import xml.etree.ElementTree as ET
 from contextlib import suppress
 from pathlib import Path
 
-from .. import icub
 from ..config import Config
 from ..errors import ConfigError
 from ..urdf import MOVABLE, locate_model
@@ -86,8 +85,8 @@ def _robot(config: Config, layout: dict[str, list[str]], engine: str) -> ET.Elem
             _set_friction(config, joint)
         elif joint.attrib["type"] in MOVABLE:
             joint.set("type", "fixed")
-    for part in layout.keys() & icub.END_FRAMES.keys():
-        _keep_frame(config, robot, icub.END_FRAMES[part])
+    for part in layout.keys() & config.robot_profile.end_frames.keys():
+        _keep_frame(config, robot, config.robot_profile.end_frames[part])
     if config.urdf.root_link != "world":
         _add(robot, "link", name="world")
         weld = _add(robot, "joint", name="fixed_base", type="fixed")

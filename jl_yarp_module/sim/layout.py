@@ -2,20 +2,19 @@
 
 import math
 
-from .. import icub
 from ..config import Config
 from ..control.joints import Limits
 
 
 def boards(config: Config) -> dict[str, list[str]]:
-    """The model's joints on each board that the module would open. An iCub part comes whole."""
-    movable = config.urdf.movable
-    needed = [icub.PART_OF[name] for name in config.urdf.bystanders(config.joints) if name in icub.PART_OF]
+    """The model's joints on each board that the module would open. A part of the profile comes whole."""
+    movable, profile = config.urdf.movable, config.robot_profile
+    needed = [profile.part_of[name] for name in config.urdf.bystanders(config.joints) if name in profile.part_of]
     stated = {name: str(joint.part) for name, joint in config.joints.items()}
     layout = {}
     for part in dict.fromkeys([*config.parts, *needed, *config.observed_parts]):
-        names = [name for name in (*icub.PARTS.get(part, ()), *stated) if name in movable]
-        if axes := [name for name in dict.fromkeys(names) if (stated.get(name) or icub.PART_OF[name]) == part]:
+        names = [name for name in (*profile.parts.get(part, ()), *stated) if name in movable]
+        if axes := [name for name in dict.fromkeys(names) if (stated.get(name) or profile.part_of[name]) == part]:
             layout[part] = axes
     return layout
 
@@ -23,6 +22,6 @@ def boards(config: Config) -> dict[str, list[str]]:
 def board_limits(config: Config, name: str) -> Limits:
     """In SI units. (0, 0) for a joint that has none."""
     joint = config.urdf.joints[name]
-    if stated := config.firmware.limits.get(name, icub.BOARD_LIMITS.get(name)):
+    if stated := config.firmware.limits.get(name, config.robot_profile.board_limits.get(name)):
         return stated[0] * joint.unit, stated[1] * joint.unit
     return (joint.low, joint.high) if math.isfinite(joint.high - joint.low) else (0.0, 0.0)

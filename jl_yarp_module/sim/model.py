@@ -7,7 +7,6 @@ from typing import Any
 import mujoco
 import numpy as np
 
-from .. import icub
 from ..config import Config
 from ..errors import ConfigError
 from ..urdf import locate_model
@@ -19,7 +18,7 @@ def start_pose(config: Config) -> dict[str, float]:
     for name in config.urdf.movable:
         joint = config.urdf.joints[name]
         stated = config.plant.start.get(name, config.posture.get(name))
-        usual = min(max(icub.HOME.get(name, 0.0) * joint.unit, joint.low), joint.high)
+        usual = min(max(config.robot_profile.home.get(name, 0.0) * joint.unit, joint.low), joint.high)
         pose[name] = usual if stated is None else stated * joint.unit
     return pose
 

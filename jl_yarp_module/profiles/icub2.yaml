@@ -1,0 +1,109 @@
+# The iCub before version 3. Sources are repositories under github.com/robotology.
+name: icub2
+
+# icub-models iCub/robots/*/model.urdf
+legs:
+  - {thigh: 0.2345, shank: 0.2005}
+  - {thigh: 0.2236, shank: 0.2130}  # the older legs of iCubGenova03 and iCubLisboa01
+padded_inertia: 0.01
+
+drive: voltage          # robots-configuration iCubGenova11/hardware/motorControl
+mode_change_time: 0.02  # icub-main embObjMotionControl.cpp
+
+# robots-configuration iCubGenova11/hardware/mechanicals
+parts:
+  left_leg: [l_hip_pitch, l_hip_roll, l_hip_yaw, l_knee, l_ankle_pitch, l_ankle_roll]
+  right_leg: [r_hip_pitch, r_hip_roll, r_hip_yaw, r_knee, r_ankle_pitch, r_ankle_roll]
+  left_arm: [l_shoulder_pitch, l_shoulder_roll, l_shoulder_yaw, l_elbow, l_wrist_prosup, l_wrist_pitch, l_wrist_yaw]
+  right_arm: [r_shoulder_pitch, r_shoulder_roll, r_shoulder_yaw, r_elbow, r_wrist_prosup, r_wrist_pitch, r_wrist_yaw]
+  torso: [torso_yaw, torso_roll, torso_pitch]
+  head: [neck_pitch, neck_roll, neck_yaw]
+coupled_sets:
+  - [torso_yaw, torso_roll, torso_pitch]
+  - [l_shoulder_pitch, l_shoulder_roll, l_shoulder_yaw]
+  - [l_wrist_pitch, l_wrist_yaw]
+  - [r_shoulder_pitch, r_shoulder_roll, r_shoulder_yaw]
+  - [r_wrist_pitch, r_wrist_yaw]
+  - [neck_pitch, neck_roll]
+end_frames: {left_leg: l_sole, right_leg: r_sole, left_arm: l_hand, right_arm: r_hand}
+
+# The lengths of the shoulders' cables: icub-main src/libraries/iKin/src/iKinIpOpt.cpp
+coupled_limits:
+  - {name: l_shoulder_cable_1, joints: {l_shoulder_pitch: 1.71, l_shoulder_roll: -1.71}, limits: [-347, null]}
+  - name: l_shoulder_cable_2
+    joints: {l_shoulder_pitch: 1.71, l_shoulder_roll: -1.71, l_shoulder_yaw: -1.71}
+    limits: [-366.57, 112.42]
+  - {name: l_shoulder_cable_3, joints: {l_shoulder_roll: 1, l_shoulder_yaw: 1}, limits: [-66.6, 213.3]}
+  - {name: r_shoulder_cable_1, joints: {r_shoulder_pitch: 1.71, r_shoulder_roll: -1.71}, limits: [-347, null]}
+  - name: r_shoulder_cable_2
+    joints: {r_shoulder_pitch: 1.71, r_shoulder_roll: -1.71, r_shoulder_yaw: -1.71}
+    limits: [-366.57, 112.42]
+  - {name: r_shoulder_cable_3, joints: {r_shoulder_roll: 1, r_shoulder_yaw: 1}, limits: [-66.6, 213.3]}
+
+# Of the simulated boards, from icub-models. A real board is asked for its own.
+board_limits: {
+  l_hip_pitch: [-35, 85], l_hip_roll: [-15, 90], l_hip_yaw: [-70, 70],
+  l_knee: [-100, 0], l_ankle_pitch: [-30, 30], l_ankle_roll: [-20, 20],
+  r_hip_pitch: [-35, 85], r_hip_roll: [-15, 90], r_hip_yaw: [-70, 70],
+  r_knee: [-100, 0], r_ankle_pitch: [-30, 30], r_ankle_roll: [-20, 20]}
+
+# Where a simulation starts: the legs in the paper's pose, the arms bent.
+home: {
+  l_hip_pitch: -14, l_knee: -60, l_shoulder_pitch: -30, l_shoulder_roll: 30, l_elbow: 45,
+  r_hip_pitch: -14, r_knee: -60, r_shoulder_pitch: -30, r_shoulder_roll: 30, r_elbow: 45}
+
+motors:
+  - source: &ratings community, issue 256
+    joints: &hip_pitch [l_hip_pitch, r_hip_pitch]
+    peak_torque: 55.5
+    nominal_torque: 25.4
+  - source: *ratings
+    joints: &thigh [l_hip_roll, l_hip_yaw, l_knee, r_hip_roll, r_hip_yaw, r_knee]
+    peak_torque: 37
+    nominal_torque: 16.9
+  - {source: *ratings, joints: &ankle [l_ankle_pitch, l_ankle_roll, r_ankle_pitch, r_ankle_roll], peak_torque: 37, nominal_torque: 16.9}
+
+  - source: &rotors whole-body-controllers configStateMachine.m, times the squared ratio of robots-configuration
+    joints: *hip_pitch
+    rotor_inertia: 0.31
+  - {source: *rotors, joints: *thigh, rotor_inertia: 0.137}
+  - {source: *rotors, joints: *ankle, rotor_inertia: 0.137}
+  - source: *rotors
+    joints: &arm [l_shoulder_pitch, l_shoulder_roll, l_shoulder_yaw, l_elbow,
+                  r_shoulder_pitch, r_shoulder_roll, r_shoulder_yaw, r_elbow]
+    rotor_inertia: 0.08
+
+  - source: &loops robots-configuration iCubGenova11/hardware/motorControl, as kp / ktau
+    joints: *hip_pitch
+    loop_gain: 1.36
+  - {source: *loops, joints: *thigh, loop_gain: 1.06}
+  - {source: *loops, joints: *ankle, loop_gain: 0.87}
+  - {source: *loops, joints: *arm, loop_gain: 0.67}
+
+  - source: &logs fitted to, or derived from, the logs of robotology-playground/insitu-ft-analysis
+    joints: *hip_pitch
+    back_emf: 36
+    viscous: 4.5
+    coulomb: 3
+  - {source: *logs, joints: *thigh, back_emf: 13, viscous: 2, coulomb: 1.5}
+  - {source: *logs, joints: *ankle, back_emf: 16, viscous: 1.5, coulomb: 1.5}
+
+  - {source: &guess a guess of the model, joints: *arm, back_emf: 5, viscous: 1, coulomb: 1}
+  - source: *guess
+    joints: &twist [l_wrist_prosup, r_wrist_prosup]
+    rotor_inertia: 0.01
+    back_emf: 0.5
+    viscous: 0.1
+    coulomb: 0.1
+    loop_gain: 0.67
+
+  - source: &choice a cautious choice, not a rating
+    joints: [l_shoulder_pitch, l_shoulder_roll, r_shoulder_pitch, r_shoulder_roll]
+    max_torque: 20
+  - {source: *choice, joints: [l_shoulder_yaw, l_elbow, r_shoulder_yaw, r_elbow], max_torque: 10}
+  - {source: *choice, joints: *twist, max_torque: 2}
+  - {source: *choice, joints: [torso_roll, torso_pitch], max_torque: 50}
+  - {source: *choice, joints: [torso_yaw], max_torque: 30}
+  - source: the efforts of icub-models iCubLisboa01
+    joints: [l_wrist_pitch, l_wrist_yaw, r_wrist_pitch, r_wrist_yaw]
+    max_torque: 0.65
