@@ -1,6 +1,5 @@
 """The configuration file. Values here are as written there: degrees, Nm, seconds."""
 
-import math
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from functools import cached_property
@@ -9,6 +8,8 @@ from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, Field
 
+from .config_checks import looks_like_radians as looks_like_radians
+from .config_checks import problems
 from .coupled_limit import CoupledLimit as CoupledLimit
 from .errors import ConfigError, unknown
 from .firmware_config import FirmwareConfig as FirmwareConfig
@@ -16,7 +17,7 @@ from .plant_config import DriveKind
 from .plant_config import PerJoint as PerJoint
 from .plant_config import PlantConfig as PlantConfig
 from .profile import Profile, choose_profile, family, locate_profile
-from .urdf import MOVABLE, Urdf, locate_model, read_urdf
+from .urdf import Urdf, locate_model, read_urdf
 from .yaml_file import AnyCase, Count, NonNegative, Number, Positive, Section, read_yaml, validate
 from .yaml_file import BareName as BareName
 from .yaml_file import Range as Range
@@ -170,7 +171,7 @@ def parse_config(data: Mapping[str, Any], source: object = "configuration", fold
         for name, joint in config.joints.items()
     }
     config = config.model_copy(update={"joints": joints})
-    if problem := next(_problems(config, config.urdf), None):
+    if problem := next(problems(config), None):
         raise ConfigError(f"{source}: {problem}")
     return config
 
@@ -190,42 +191,3 @@ def merged(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any
         both = isinstance(value, Mapping) and isinstance(result.get(key), Mapping)
         result[key] = merged(result[key], value) if both else value
     return result
-
-
-def looks_like_radians(low: float, high: float) -> bool:
-    """Whether a revolute joint's limits are too small to be meant as degrees."""
-    return max(abs(low), abs(high)) <= 6.3 and high - low < 7
-
-
-def _problems(config: Config, urdf: Urdf) -> Iterator[str]:
-    """Where the configuration disagrees with its model."""
-    named = {
-        "joints": config.joints,
-        "posture": config.posture,
-        **{f"plant.{key}": value for key, value in config.plant},
-        "firmware.limits": config.firmware.limits,
-        **{f"coupled_limits.{limit.name}": limit.joints for limit in config.coupled_limits},
-    }
-    for key, names in named.items():
-        for name in names if isinstance(names, dict) else ():
-            if name not in urdf.joints:
-                yield f"{key}: {unknown('joint', name, urdf.movable)}"
-            elif (kind := urdf.joints[name].kind) not in MOVABLE:
-                yield f"{key}.{name}: is {kind} in the model; only revolute and prismatic joints can be used"
-    taken = set(urdf.movable)
-    for limit in config.all_coupled_limits:
-        if limit.name in taken:
-            yield f"coupled_limits: the name '{limit.name}' is taken by a joint or by another limit; choose another"
-        taken.add(limit.name)
-    for name, joint in config.joints.items():
-        model = urdf.joints[name]
-        if joint.part is None:
-            yield f"joints.{name}.part: is missing; name the control board that holds this joint"
-        if joint.limits is None:
-            if math.isinf(model.high - model.low):
-                yield f"joints.{name}.limits: the joint is continuous in the model; give it limits"
-        elif model.kind != "prismatic" and looks_like_radians(*joint.limits):
-            low, high = map(math.degrees, joint.limits)
-            yield f"joints.{name}.limits: these look like radians; write degrees: [{low:.1f}, {high:.1f}]"
-        if joint.max_torque is None and math.isinf(model.effort) and not config.robot_profile.motor(name).cap:
-            yield f"joints.{name}.max_torque: the model states no effort for this joint; give one"

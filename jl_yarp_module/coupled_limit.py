@@ -1,5 +1,6 @@
 """A limit on a weighted sum of joint positions, as a configuration or a profile states it."""
 
+import math
 from typing import Annotated
 
 from pydantic import AfterValidator, StringConstraints
@@ -24,16 +25,22 @@ def _bounding(limits: Sides) -> Sides:
     return limits
 
 
-def _word(name: str) -> str:
-    # The name becomes a word of RPC replies and part of a recording's column names.
-    if not name or not all(c.isalnum() or c in "_-." for c in name):
-        raise ValueError(f"'{name}' must be one word of letters, digits and _ - .")
+def _plain(name: str) -> str:
+    # The name goes into RPC replies and a recording's column names.
+    if not name or not all(c.isalnum() or c in " _-.+" for c in name):
+        raise ValueError(f"'{name}' cannot name a limit; use letters, digits, spaces and _ - . +")
     return name
 
 
 class CoupledLimit(Section):
     """low ≤ Σ weight · position ≤ high, with positions in degrees (metres for a slide). None leaves a side open."""
 
-    name: Annotated[str, StringConstraints(max_length=100), AfterValidator(_word)]
+    name: Annotated[str, StringConstraints(max_length=100), AfterValidator(_plain)]
     joints: Annotated[dict[str, Number], AfterValidator(_weighted)]
     limits: Annotated[Sides, AfterValidator(_bounding)]
+
+    @property
+    def bounds(self) -> tuple[float, float]:
+        """`limits`, with infinity for an open side."""
+        low, high = self.limits
+        return -math.inf if low is None else low, math.inf if high is None else high

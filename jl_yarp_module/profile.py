@@ -90,6 +90,17 @@ class Profile(Section):
     def part_of(self) -> dict[str, str]:
         return {joint: part for part, joints in self.parts.items() for joint in joints}
 
+    @property
+    def named_joints(self) -> dict[str, list[str]]:
+        """The joints that each key names. A board may have axes that the model lacks, so `parts` is not among them."""
+        return {
+            "coupled_sets": [joint for joints in self.coupled_sets for joint in joints],
+            "coupled_limits": [joint for limit in self.coupled_limits for joint in limit.joints],
+            "board_limits": list(self.board_limits),
+            "home": list(self.home),
+            "motors": [joint for figures in self.motors for joint in figures.joints],
+        }
+
     def motor(self, joint: str) -> Motor:
         return self._motors.get(joint) or Motor()
 

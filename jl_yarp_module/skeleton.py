@@ -4,7 +4,8 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from .urdf import Urdf, Vector
+from .urdf import Urdf
+from .urdf_elements import Vector
 
 _PARALLEL = 0.02  # rad
 

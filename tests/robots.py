@@ -28,3 +28,7 @@ def other_arm(**changes):
 
 def icub(joints, **changes):
     return parse_config({"robot": "icubSim", "model": leg().model, "joints": {name: {} for name in joints}, **changes})
+
+
+def icub_model(name):
+    return f"package://iCub/robots/{name}/model.urdf"

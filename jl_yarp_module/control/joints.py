@@ -7,6 +7,7 @@ import numpy as np
 
 from ..config import Config
 from ..errors import ConfigError
+from ..urdf_elements import UNBOUNDED
 from .arrays import Array
 
 Limits = tuple[float, float]
@@ -47,7 +48,10 @@ def limits_by_source(config: Config, name: str, board: Mapping[str, Limits]) -> 
     sources = {"configuration": (stated[0] * model.unit, stated[1] * model.unit)} if stated else {}
     if name in board:
         sources["board"] = board[name]
-    return sources | {"model": (model.low, model.high)}
+    sources["model"] = model.low, model.high
+    if model.soft_limits != UNBOUNDED:
+        sources["safety_controller"] = model.soft_limits
+    return sources
 
 
 def resolve_joints(config: Config, board: Mapping[str, Limits] | None = None) -> Joints:

@@ -1,15 +1,21 @@
 """Write a fixed-base world for Gazebo Classic or gz-sim, with YARP control boards, from a configuration."""
 
+import logging
 import math
 import xml.etree.ElementTree as ET
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 
 from ..config import Config
 from ..errors import ConfigError
-from ..urdf import MOVABLE, locate_model
+from ..urdf import UrdfJoint, locate_model
+from .gazebo_gains import STEP, Pid, position_gains
+from .inertia import physical_links
 from .layout import boards
-from .model import start_pose
+from .start import start_pose
+
+log = logging.getLogger(__name__)
 
 ENGINES = ("classic", "gz-sim")
 
@@ -18,9 +24,8 @@ _DOCTYPE = (
     '<!DOCTYPE robot PUBLIC "-//YARP//DTD yarprobotinterface 3.0//EN" '
     '"http://www.yarp.it/DTD/yarprobotinterfaceV3.0.dtd">'
 )
-# Nm per degree, as in icub-models.
-_POSITION_PID = {"kp": 17.453, "kd": 0.174, "ki": 0.174, "maxInt": 9999, "maxOutput": 9999}
-_PID_REST = dict.fromkeys(("shift", "ko", "stictionUp", "stictionDwn"), 0)
+_LEAST_MASS, _LEAST_MOMENT = 1e-3, 1e-7  # Gazebo drops a lighter link, and all that hangs on it
+_PID_REST = {"maxInt": 9999, "maxOutput": 9999, "shift": 0, "ko": 0, "stictionUp": 0, "stictionDwn": 0}
 _GZ_SYSTEMS = {
     "gz::sim::systems::Physics": "gz-sim-physics-system",
     "gz::sim::systems::UserCommands": "gz-sim-user-commands-system",
@@ -37,8 +42,9 @@ def write_world(config: Config, folder: Path, engine: str = "classic") -> Path:
     """Writes `world.sdf` and the model `jl_robot`. Gazebo needs `folder` on its model path."""
     layout, model = boards(config), folder / "jl_robot"
     model.mkdir(parents=True, exist_ok=True)
+    gains = position_gains(config, [name for names in layout.values() for name in names])
     for part, names in layout.items():
-        (model / f"{part}.ini").write_text(_board(config, part, names))
+        (model / f"{part}.ini").write_text(_board(config, part, names, gains))
     (model / "name.ini").write_text(f"gazeboYarpPluginsRobotName {config.robot}\n")
     _save(_ports(config, layout), model / "ports.xml", _DOCTYPE)
     _save(_robot(config, layout, engine), model / "model.urdf")
@@ -55,8 +61,8 @@ def _world(config: Config, engine: str) -> ET.Element:
     world = _add(sdf, "world", name="default")
     _add(world, "gravity", "0 0 -9.81")
     physics = _add(world, "physics", type="ode")
-    _add(physics, "max_step_size", 0.001)
-    _add(physics, "real_time_update_rate", 1000)
+    _add(physics, "max_step_size", STEP)
+    _add(physics, "real_time_update_rate", round(1 / STEP))
     # The default iterative solver lets a chain with light links sag and creep.
     _add(_add(_add(physics, "ode"), "solver"), "type", "world")
     for name, library in _GZ_SYSTEMS.items() if engine == "gz-sim" else ():
@@ -72,18 +78,23 @@ def _robot(config: Config, layout: dict[str, list[str]], engine: str) -> ET.Elem
     robot, pose = config.urdf.tree(), start_pose(config)
     robot[:] = [element for element in robot if element.tag in ("link", "joint", "material")]
     served = {name for names in layout.values() for name in names}
+    for name, mimic in config.urdf.followers(config.joints).items():
+        if mimic.leader in config.joints:
+            log.warning("Gazebo's boards do not move the mimic joint %s, so it is welded at 0", name)
     for name in set(config.urdf.bystanders(config.joints)) - served:
         if pose[name]:
             raise ConfigError(f"{name} is on no board, so Gazebo would weld it at 0 and not at its posture")
+    links = physical_links(config.urdf, _LEAST_MASS, _LEAST_MOMENT)
     for link in robot.findall("link"):
-        link[:] = [part for part in link if part.tag != "collision"]
+        link[:] = [*links[link.attrib["name"].strip()].element(), *link.findall("visual")]
         for mesh in link.iter("mesh"):
             with suppress(ConfigError):
                 mesh.set("filename", locate_model(mesh.attrib["filename"], config.urdf.path.parent).as_uri())
     for joint in robot.findall("joint"):
         if joint.attrib["name"] in served:
             _set_friction(config, joint)
-        elif joint.attrib["type"] in MOVABLE:
+            _set_bounds(config.urdf.joints[joint.attrib["name"]], joint)
+        else:
             joint.set("type", "fixed")
     for part in layout.keys() & config.robot_profile.end_frames.keys():
         _keep_frame(config, robot, config.robot_profile.end_frames[part])
@@ -119,6 +130,13 @@ def _set_friction(config: Config, joint: ET.Element) -> None:
             dynamics.set(attribute, str(value))
 
 
+def _set_bounds(joint: UrdfJoint, element: ET.Element) -> None:
+    """Gazebo takes an exporter's zeros at their word, and would lock the joint."""
+    bounds = {"lower": joint.low, "upper": joint.high, "effort": joint.effort, "velocity": joint.speed}
+    element[:] = [part for part in element if part.tag != "limit"]
+    _add(element, "limit", **{key: str(min(max(bound, -1e9), 1e9)) for key, bound in bounds.items()})
+
+
 def _keep_frame(config: Config, robot: ET.Element, frame: str) -> None:
     """Gazebo drops a link that has no mass, and pushes at a link's centre of mass. So give this one ten grams."""
     link = robot.find(f"link[@name='{frame}']")
@@ -130,25 +148,26 @@ def _keep_frame(config: Config, robot: ET.Element, frame: str) -> None:
         _add(_add(robot, "gazebo", reference=holder), "preserveFixedJoint", "true")
 
 
-def _board(config: Config, part: str, names: list[str]) -> str:
+def _board(config: Config, part: str, names: list[str], gains: dict[str, Pid]) -> str:
     def row(key: str, values: list[object]) -> str:
         return f"{key} ({' '.join(map(str, values))})"
 
-    def pid(gains: dict[str, float]) -> list[str]:
-        rows = [row(key, [float(value)] * len(names)) for key, value in gains.items()]
+    def pid(by_joint: Sequence[Mapping[str, float]]) -> list[str]:
+        rows = [row(key, [float(f"{values[key]:.5g}") for values in by_joint]) for key in by_joint[0]]
         return ["controlUnits metric_units", "controlLaw joint_pid_gazebo_v1", *rows]
 
     # The model's limits, not the robot's: at its own limits the plugin pushes back, which would hide a crossing.
     joints = [config.urdf.joints[name] for name in names]
+    position = pid([gains[joint.name].per(joint.unit)._asdict() | _PID_REST for joint in joints])
     lines = [
         "disableImplicitNetworkWrapper",
         f"yarpDeviceName {part}_hardware",
         row("jointNames", list(names)),
         *("[TRAJECTORY_GENERATION]", "trajectory_type minimum_jerk"),
-        *("[POSITION_CONTROL]", *pid(_POSITION_PID | _PID_REST)),
+        *("[POSITION_CONTROL]", *position),
         *("[VELOCITY_CONTROL]", "velocityControlImplementationType integrator_and_position_pid"),
-        *pid(_POSITION_PID | _PID_REST),
-        *("[IMPEDANCE_CONTROL]", *pid({"stiffness": 0, "damping": 0})),
+        *position,
+        *("[IMPEDANCE_CONTROL]", *pid([{"stiffness": 0, "damping": 0}] * len(names))),
         "[LIMITS]",
         row("jntPosMin", [round(max(joint.low / joint.unit, -3600.0), 6) for joint in joints]),
         row("jntPosMax", [round(min(joint.high / joint.unit, 3600.0), 6) for joint in joints]),

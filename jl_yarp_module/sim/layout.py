@@ -25,3 +25,9 @@ def board_limits(config: Config, name: str) -> Limits:
     if stated := config.firmware.limits.get(name, config.robot_profile.board_limits.get(name)):
         return stated[0] * joint.unit, stated[1] * joint.unit
     return (joint.low, joint.high) if math.isfinite(joint.high - joint.low) else (0.0, 0.0)
+
+
+def simulated_limits(config: Config) -> dict[str, Limits]:
+    """What the simulated boards tell the module of its joints' limits."""
+    limits = {name: board_limits(config, name) for name in config.joints}
+    return {name: pair for name, pair in limits.items() if pair != (0, 0)}

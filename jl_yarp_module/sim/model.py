@@ -10,17 +10,10 @@ import numpy as np
 from ..config import Config
 from ..errors import ConfigError
 from ..urdf import locate_model
+from .inertia import physical_links
+from .start import start_pose as start_pose
 
-
-def start_pose(config: Config) -> dict[str, float]:
-    """Where every movable joint starts, in SI units."""
-    pose = {}
-    for name in config.urdf.movable:
-        joint = config.urdf.joints[name]
-        stated = config.plant.start.get(name, config.posture.get(name))
-        usual = min(max(config.robot_profile.home.get(name, 0.0) * joint.unit, joint.low), joint.high)
-        pose[name] = usual if stated is None else stated * joint.unit
-    return pose
+_LEAST_MASS, _LEAST_MOMENT = 1e-9, 1e-12  # enough for MuJoCo, and too little to matter
 
 
 def build_model(config: Config, moving: Collection[str], pose: Mapping[str, float], meshes: bool = False) -> Any:
@@ -51,12 +44,15 @@ def build_model(config: Config, moving: Collection[str], pose: Mapping[str, floa
 
 
 def _reduced_urdf(config: Config, meshes: bool) -> str:
-    robot = config.urdf.tree()
-    robot[:] = [element for element in robot if element.tag in ("link", "joint", "material")]
-    for link in robot.findall("link"):
-        link[:] = [part for part in link if part.tag == "inertial" or (meshes and _resolve_mesh(config, part))]
-    for joint in robot.findall("joint"):
-        joint[:] = [part for part in joint if part.tag != "mimic"]
+    robot = ET.Element("robot", name="robot")
+    links = {name: link.element() for name, link in physical_links(config.urdf, _LEAST_MASS, _LEAST_MOMENT).items()}
+    if meshes:
+        written = config.urdf.tree()
+        robot.extend(written.findall("material"))
+        for link in written.findall("link"):
+            links[link.attrib["name"].strip()].extend(part for part in link if _resolve_mesh(config, part))
+    robot.extend(links.values())
+    robot.extend(joint.element() for joint in config.urdf.joints.values())
     ET.SubElement(ET.SubElement(robot, "mujoco"), "compiler", strippath="false", discardvisual="false")
     return ET.tostring(robot, encoding="unicode")
 

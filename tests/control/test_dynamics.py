@@ -34,6 +34,10 @@ def test_the_reduced_model_matches_the_full_one_at_the_measured_angles(name, wel
         assert model.bias == pytest.approx(oracle.bias(q, dq), abs=1e-9)
         assert model.gravity() == pytest.approx(oracle.G(q), abs=1e-9)
         assert model.coriolis_and_gravity(dq) == pytest.approx(oracle.bias(q, dq), abs=1e-9)
+        for w in (0 * dq, dq[::-1], 1e6 * dq[::-1]):
+            assert model.coriolis_and_gravity(w) == pytest.approx(
+                oracle.C(q, dq) @ w + oracle.G(q), rel=1e-9, abs=1e-9 * (1 + abs(w).max())
+            )
 
 
 def test_mass_and_coriolis_in_xi_are_skew_symmetric():

@@ -1,0 +1,27 @@
+"""Links that physics engines accept. Real models have zero and slightly negative inertias, and massless links."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..urdf import Urdf
+from ..urdf_elements import UrdfLink
+
+
+def physical_links(urdf: Urdf, least_mass: float, least_moment: float) -> dict[str, UrdfLink]:
+    """Every link. One that has mass, or hangs on a movable joint, is raised to these floors if it is below them."""
+    moved = {urdf.joints[name].child for name in urdf.movable}
+    return {
+        name: _raised(link, least_mass, least_moment) if link.has_inertia or name in moved else link
+        for name, link in urdf.links.items()
+    }
+
+
+def _raised(link: UrdfLink, least_mass: float, least_moment: float) -> UrdfLink:
+    xx, yy, zz, xy, xz, yz = link.inertia
+    moments, axes = np.linalg.eigh([[xx, xy, xz], [xy, yy, yz], [xz, yz, zz]])
+    if moments.min() < least_moment:
+        # Adding the same to each keeps the triangle inequality of a rod or a point.
+        tensor = axes @ np.diag(np.maximum(moments, 0) + least_moment) @ axes.T
+        link = replace(link, inertia=tuple(tensor[(0, 1, 2, 0, 0, 1), (0, 1, 2, 1, 2, 2)].tolist()))
+    return replace(link, mass=max(link.mass, least_mass))
