@@ -41,13 +41,19 @@ def build_parser() -> argparse.ArgumentParser:
     add("--yes", action="store_true", help="do not ask before moving a robot that is not simulated")
 
     add = command(
-        "campaign", "simulation:campaign", "look for crossings in seeded draws", _configuration("leg-sim.yaml")
+        "campaign",
+        "simulation:campaign",
+        "look for crossings and ringing in seeded draws",
+        _configuration("leg-sim.yaml"),
     )
     add("--draws", type=_at_least(int, 1), default=1000, help="(%(default)s)")
     add("--seed", type=_at_least(int, 0), default=0, help="(%(default)s)")
     add("--jobs", type=_at_least(int, 1), default=os.cpu_count() or 1, help="processes (%(default)s)")
     add("--push", type=_at_least(float, 0), default=0.4, help="largest push, as a share of max_torque (%(default)s)")
-    add("--delay", type=_at_least(float, 0), nargs="+", default=[0, 1], help="delays to draw from, in periods (0 1)")
+    add("--delay", type=_at_least(float, 0), nargs="+", default=[0, 1], help="an ideal drive's, in periods (0 1)")
+    kinds = ("ideal", "voltage", "current", "compensated")
+    add("--drive", nargs="+", choices=kinds, default=[], metavar="KIND", help=f"from {', '.join(kinds)} (the robot's)")
+    add("--pressed", action="store_true", help="press every joint into a limit, where it must stand still")
     add("--out", type=Path, default=Path("campaign-failures"), help="folder for the failing cases (%(default)s)")
 
     add = command("report", "simulation:report", "compare recordings in one HTML file")

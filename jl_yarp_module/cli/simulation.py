@@ -9,6 +9,7 @@ from pathlib import Path
 
 from threadpoolctl import threadpool_limits
 
+from ..errors import ConfigError
 from ..experiments.run import SUMMARY_HEADER, Run, record
 from ..experiments.scenario import Scenario, load_scenario
 from ..module.telemetry import Fields
@@ -54,21 +55,31 @@ def campaign(args: Namespace) -> int:
     from rich.console import Console
     from rich.progress import track
 
+    from ..control.joints import missing_torque_caps
     from ..experiments.campaign import Campaign, run_campaign
     from ..experiments.envelope import Envelope
 
     config = configuration(args)
-    plan = Campaign(config, Envelope(delays=tuple(args.delay), push=args.push), args.seed)
+    if reason := missing_torque_caps(config):
+        raise ConfigError(reason)
+    if any((kind != "ideal") != config.geared for kind in args.drive):
+        ours, other = ("geared", "ideal") if config.geared else ("ideal", "geared")
+        print(f"The guard is tuned for {ours} drives here. To tune it for {other} ones, add --set drive={other}")
+    envelope = Envelope(delays=tuple(args.delay), push=args.push, drives=tuple(args.drive))
+    plan = Campaign(config, envelope, args.seed, pressed=args.pressed)
     running = run_campaign(plan, args.draws, min(args.jobs, args.draws))
     outcomes = list(track(running, "Drawing", total=args.draws, console=Console(stderr=True), transient=True))
-    worst, failures = min(outcomes, key=lambda outcome: outcome.margin), [o for o in outcomes if o.crossed]
-    print(f"{len(failures)} of {args.draws} draws crossed a limit.")
+    worst = min(outcomes, key=lambda outcome: outcome.margin)
+    print(f"{sum(outcome.crossed for outcome in outcomes)} of {args.draws} draws crossed a limit.")
+    print(f"{sum(outcome.unrest.ringing for outcome in outcomes)} of {args.draws} draws rang.")
     print(f"The least margin was {worst.margin:.2f}, at {worst.joint} in case {worst.case.index}.")
-    for outcome in failures:
+    failures = sorted((outcome for outcome in outcomes if outcome.failed), key=lambda outcome: outcome.margin)
+    files = [args.out / f"seed-{args.seed}-case-{outcome.case.index}.yaml" for outcome in failures]
+    for outcome, file in zip(failures, files, strict=True):
         args.out.mkdir(parents=True, exist_ok=True)
-        outcome.case.scenario(config).save(args.out / f"seed-{args.seed}-case-{outcome.case.index}.yaml")
+        outcome.case.scenario(config).save(file)
     if failures:
-        print(f"Replay one: jl-yarp simulate {args.out / f'seed-{args.seed}-case-{worst.case.index}.yaml'}")
+        print(f"Replay one: jl-yarp simulate {files[0]}")
     return int(bool(failures))
 
 

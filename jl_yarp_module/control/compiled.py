@@ -1,7 +1,7 @@
 """Loops over joints, compiled by Numba. At two to thirty joints a NumPy call costs more than its arithmetic."""
 
 from collections.abc import Callable
-from typing import Annotated, Any, TypeVar, cast
+from typing import Annotated, Any, TypeVar, cast, get_args, get_origin
 
 import numba
 import numpy as np
@@ -12,7 +12,15 @@ Vector = Annotated[Array, 1]
 Matrix = Annotated[Array, 2]
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_TYPES: dict[Any, Any] = {float: numba.float64, Vector: numba.float64[:], Matrix: numba.float64[:, :]}
+
+def _numba_type(kind: Any) -> Any:
+    """For a number, an array annotated with its dimensions and perhaps its dtype, or a named tuple of these."""
+    if kind in (float, int, bool):
+        return numba.typeof(kind())
+    if get_origin(kind) is Annotated:
+        _, dimensions, *dtype = get_args(kind)
+        return numba.types.Array(numba.from_dtype(np.dtype(*dtype or [float])), dimensions, "A")
+    return numba.types.BaseTuple.from_types([_numba_type(field) for field in kind.__annotations__.values()], kind)
 
 
 def kernel(function: Function) -> Function:
@@ -20,7 +28,7 @@ def kernel(function: Function) -> Function:
 
     Arithmetic is NumPy's and indices are checked. With NUMBA_DISABLE_JIT=1 it runs as the plain Python that it is.
     """
-    signature = tuple(_TYPES[kind] for name, kind in function.__annotations__.items() if name != "return")
+    signature = tuple(_numba_type(kind) for name, kind in function.__annotations__.items() if name != "return")
     options: dict[str, Any] = {"error_model": "numpy", "boundscheck": True}
     try:
         return cast(Function, numba.njit(signature, cache=True, **options)(function))

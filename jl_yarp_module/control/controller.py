@@ -11,6 +11,7 @@ from ..config import MAX_GAIN, Config
 from ..errors import InputError, unknown
 from .arrays import Array, any_of, checked, clip
 from .compiled import Matrix, Vector, kernel
+from .coupled import resolve_coupled
 from .dynamics import Dynamics
 from .gains import default_gains, lightest_inertia
 from .guard import Guard
@@ -77,6 +78,7 @@ class Controller:
     ) -> None:
         self.config, self.law, self.guarded = config, config.law, config.guard
         self.joints = resolve_joints(config, board_limits)
+        self.coupled = resolve_coupled(config, self.joints)
         self.model = Dynamics(config)
         self._n = len(config.joints)
         self._guard = make_guard(Tuning.derive(config), self.joints)
@@ -177,6 +179,7 @@ class Controller:
     def set_posture(self, angles: Mapping[str, float]) -> None:
         """Tell the model where the joints that are not controlled stand."""
         self.model.set_posture(angles)
+        self.coupled = self.coupled.at_posture(angles)
 
     def fade(self) -> None:
         """Make the next `step` start from the last torque sent, and reach the law's over `HANDOVER`."""

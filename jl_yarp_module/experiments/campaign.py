@@ -4,17 +4,20 @@ import multiprocessing
 import signal
 from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 
 import numpy as np
 from threadpoolctl import threadpool_limits
 
 from ..config import Config
+from ..control.arrays import Array
 from ..control.controller import Controller
 from ..control.references import Hold
 from ..sim.plant import Plant
-from .envelope import Case, Envelope, draw
+from .calm import WINDOW, Unrest, unrest_at_rest, unrest_under_way
+from .envelope import Case, Envelope, draw, inside_coupled_limits, pressed
+from .geared_envelope import rated_drives
 
 RECKLESS_JUMP = 0.5  # s between a reckless controller's changes of mind
 RECKLESS_DURATION = 4.0
@@ -22,24 +25,33 @@ RECKLESS_DURATION = 4.0
 
 @dataclass(frozen=True)
 class Campaign:
-    """With `reckless`, random torques up to max_torque go through `Controller.filter` in place of the law."""
+    """With `reckless`, random torques up to max_torque go through `Controller.filter` in place of the law.
+
+    With `pressed`, every joint is sent close to a limit and pressed into it, and must then stand still.
+    """
 
     config: Config
     envelope: Envelope = field(default_factory=Envelope)
     seed: int = 0
     reckless: bool = False
     make_controller: Callable[[Config], Controller] = Controller
+    pressed: bool = False
 
 
 @dataclass(frozen=True)
 class Outcome:
     case: Case
     margin: float  # the closest approach to a limit, in degrees or metres; negative past it
-    joint: str
+    joint: str  # or the coupled limit
+    unrest: Unrest = field(default_factory=Unrest)
 
     @property
     def crossed(self) -> bool:
         return not self.margin > 0
+
+    @property
+    def failed(self) -> bool:
+        return self.crossed or self.unrest.ringing
 
 
 class Bench:
@@ -51,26 +63,57 @@ class Bench:
         self.controller.set_posture(self.plant.pose)
 
     def draw(self, index: int) -> Case:
-        campaign = self._campaign
-        return draw(campaign.envelope, self.controller.joints, campaign.config.period, campaign.seed, index)
+        campaign, joints = self._campaign, self.controller.joints
+        config, envelope = campaign.config, campaign.envelope
+        case = draw(envelope, joints, config.period, campaign.seed, index)
+        kinds = envelope.drives or rated_drives(config)
+        if (kind := kinds[index % len(kinds)]) != "ideal":
+            random = np.random.default_rng([campaign.seed, index, 2])
+            case = replace(case, plant=envelope.geared.draw(config, case.plant, kind, random))
+        if campaign.pressed:
+            case = pressed(case, envelope, joints)
+        return inside_coupled_limits(case, joints, self.controller.coupled)
 
     def run(self, case: Case) -> Outcome:
-        controller, plant, joints = self.controller, self.plant, self.controller.joints
+        plant, joints, coupled = self.plant, self.controller.joints, self.controller.coupled
         plant.reset(case.plant)
         if case.push:
             plant.add_push(case.push)
+        paths, torques = [], []
+        for torque in self._torques(case):
+            plant.advance(torque)
+            paths.append(plant.path)
+            torques.append(torque)
+
+        path = np.concatenate(paths)
+        sums = path.dot(coupled.weights.T) + coupled.offset
+        margins = np.concatenate(
+            (
+                np.minimum(path - joints.low, joints.high - path).min(axis=0) / joints.unit,
+                np.minimum(sums - coupled.low, coupled.high - sums).min(axis=0) / coupled.degree,
+            )
+        )
+        nearest = [*joints.names, *coupled.names][margins.argmin()]
+        if self._campaign.reckless:
+            return Outcome(case, float(margins.min()), nearest)
+        ticks = round(WINDOW / plant.period)
+        q = np.array([steps[-1] for steps in paths[-ticks :: max(ticks // 100, 1)]])
+        judge = unrest_at_rest if self._campaign.pressed else unrest_under_way
+        return Outcome(case, float(margins.min()), nearest, judge(q, np.array(torques[-ticks:]), joints))
+
+    def _torques(self, case: Case) -> Iterator[Array]:
+        """Each from the plant as it is when the next is asked for."""
+        controller, plant, joints = self.controller, self.plant, self.controller.joints
         controller.reset(0.0, plant.q, plant.dq)
         controller.set_reference(Hold(case.target))
         if self._campaign.reckless:
             jumps = round(RECKLESS_DURATION / RECKLESS_JUMP)
             shares = np.random.default_rng([case.seed, case.index, 1]).uniform(-1, 1, (jumps, len(joints.names)))
             for wish in np.repeat(shares * joints.max_torque, round(RECKLESS_JUMP / plant.period), axis=0):
-                plant.advance(controller.filter(plant.t, *plant.measure(), wish).torque)
+                yield controller.filter(plant.t, *plant.measure(), wish).torque
         else:
             while plant.t < case.duration:
-                plant.advance(controller.step(plant.t, *plant.measure()).torque)
-        margins = np.minimum(plant.lowest - joints.low, joints.high - plant.highest) / joints.unit
-        return Outcome(case, float(margins.min()), joints.names[margins.argmin()])
+                yield controller.step(plant.t, *plant.measure()).torque
 
 
 def run_campaign(campaign: Campaign, draws: int, jobs: int = 1) -> Iterator[Outcome]:

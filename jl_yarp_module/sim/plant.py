@@ -1,16 +1,17 @@
-"""The physics: rigid bodies, friction, a late and lagging torque loop, noisy encoders, pushes."""
+"""The physics: rigid bodies, their drives, noisy encoders, pushes."""
 
 import math
-from collections import deque
 from collections.abc import Sequence
 
 import mujoco
 import numpy as np
 from numpy.typing import NDArray
 
-from ..config import Config, PerJoint, PlantConfig
+from ..config import Config, PlantConfig
 from ..control.arrays import Array
 from ..errors import InputError, unknown
+from .geared_drives import GearedDrives
+from .ideal_drives import IdealDrives
 from .model import build_model, start_pose
 from .push import Push
 
@@ -24,6 +25,8 @@ class Plant:
     It has no end stops and knows no limits, so only the controller can keep them.
     """
 
+    path: Array  # q after each step of the last period
+
     def __init__(self, config: Config, names: Sequence[str] | None = None, meshes: bool = False) -> None:
         self.names, self.period = list(names or config.joints), config.period
         self._config, self.pose = config, start_pose(config)
@@ -36,7 +39,7 @@ class Plant:
         self._from_names = np.argsort(self._dofs)
         self._noisy = np.array([self.names.index(name) for name in config.joints])
         self._nominal = (self.model.body_mass.copy(), self.model.body_inertia.copy(), self.model.opt.gravity.copy())
-        self._rotors = np.array([config.joints[n].rotor_inertia if n in config.joints else 0 for n in self.names])
+        self._solver = self.model.dof_solimp.copy()
         self.reset(config.plant)
 
     def reset(self, settings: PlantConfig) -> None:
@@ -45,8 +48,9 @@ class Plant:
         self.settings, self._random = settings, np.random.default_rng(settings.seed)
         model.body_mass[:], model.body_inertia[:] = mass * settings.inertia_scale, inertia * settings.inertia_scale
         model.opt.gravity = gravity * settings.gravity_scale / settings.inertia_scale
-        model.dof_damping[self._dofs] = self._per_joint(settings.viscous, PlantConfig().viscous)
-        model.dof_frictionloss[self._dofs] = self._per_joint(settings.coulomb, 0.0)
+        self._drives = drives = self._make_drives(settings)
+        model.dof_damping[:], model.dof_frictionloss[:] = drives.viscous, drives.coulomb
+        model.dof_solimp[:], self._powered = self._solver, np.ones(len(self.names), dtype=bool)
         self.lock(np.zeros(len(self.names), dtype=bool))
         mujoco.mj_setConst(model, self.data)
         mujoco.mj_resetData(model, self.data)
@@ -56,16 +60,12 @@ class Plant:
             for name in self.names
         ]
         mujoco.mj_forward(model, self.data)
+        drives.start(model, self.data)
 
         self.ticks, self.lowest, self.highest = 0, self.q, self.q
         self.force = np.zeros(3)
         self._pushes: list[tuple[Push, Array]] = []
         self._pushing = np.zeros(len(self.names))
-        self._motor: Array = self.data.qfrc_bias[self._dofs]
-        # A command waits whole periods, then some steps more; from then on the motor closes in on it.
-        periods, late_steps = divmod(round(settings.delay / self._dt), self._steps)
-        self._queue = deque([self._motor] * (periods + 2), maxlen=periods + 2)
-        self._mix = _lag_weights(self._steps, late_steps, self._dt, settings.torque_lag)
 
     @property
     def t(self) -> float:
@@ -81,24 +81,40 @@ class Plant:
 
     @property
     def torque(self) -> Array:
-        """What a joint torque sensor would read."""
-        return np.where(self._locked, self.data.qfrc_bias[self._dofs] - self._pushing, self._motor)
+        """What the boards report: the motor's torque on an ideal drive, and their slow estimate on a geared one."""
+        return self._drives.sensed(self._locked, self._load)[self._dofs]
+
+    @property
+    def motor_torque(self) -> Array:
+        return np.where(self._locked, self._load, self._drives.motor)[self._dofs]
+
+    @property
+    def _load(self) -> Array:
+        return self.data.qfrc_bias - self._pushing[self._from_names]
 
     def measure(self) -> tuple[Array, Array]:
         """q and q̇ from the encoders. Only controlled joints are noisy, so a seed means the same on any board."""
-        noise = np.zeros((2, len(self.names)))
+        drives, dofs, noise = self._drives, self._dofs, np.zeros((2, len(self.names)))
         noise[:, self._noisy] = self._random.standard_normal((2, len(self._noisy)))
-        return self.q + self.settings.position_noise * noise[0], self.dq + self.settings.speed_noise * noise[1]
+        q, dq = drives.sample()
+        q = q[dofs] + drives.position_noise * noise[0]
+        if drives.resolution is not None:
+            q = np.rint(q / (count := drives.resolution[dofs])) * count
+        return q, dq[dofs] + drives.speed_noise * noise[1]
 
     def reseed(self) -> None:
         self._random = np.random.default_rng(self.settings.seed)
 
     def lock(self, locked: NDArray[np.bool_], speed: Array | None = None) -> None:
         """Put these joints under perfect position control, moving at `speed`, and free the others."""
-        self._locked = locked
-        self.model.dof_armature[self._dofs] = np.where(locked, _IMMOVABLE, self._rotors * self.settings.inertia_scale)
+        self._locked = locked[self._from_names]
+        self.model.dof_armature[:] = np.where(self._locked, _IMMOVABLE, self._drives.rotor_inertia)
         if speed is not None:
             self.data.qvel[self._dofs[locked]] = speed[locked]
+
+    def power(self, powered: NDArray[np.bool_]) -> None:
+        """Switch off the other joints' motors. Asked for zero torque, a geared drive would still run its loop."""
+        self._powered = powered[self._from_names]
 
     def add_push(self, push: Push) -> None:
         """Its times are the plant's."""
@@ -125,17 +141,10 @@ class Plant:
 
     def advance(self, command: Array) -> None:
         """Run for one period, with `command` sent to the torque loops at its start."""
-        self._queue.append(command)
-        motor = self._mix.dot((self._motor, self._queue[0], self._queue[1]))
-        self._motor, applied = motor[-1], motor[:-1] + self._external()
-        model, data, path = self.model, self.data, np.empty_like(applied)
-        force, position = data.qfrc_applied, data.qpos
-        for step, row in enumerate(applied[:, self._from_names]):
-            force[:] = row
-            mujoco.mj_step(model, data)
-            path[step] = position
+        order = self._from_names
         # Extremes come from every step, or a crossing between two ticks would go unseen.
-        path = path[:, self._dofs]
+        command, pushes = np.asarray(command, float)[order], self._external()[:, order]
+        self.path = path = self._drives.run(command, pushes, self._locked, self._powered)[:, self._dofs]
         self.lowest, self.highest = np.minimum(self.lowest, path.min(0)), np.maximum(self.highest, path.max(0))
         self.ticks += 1
 
@@ -155,18 +164,8 @@ class Plant:
         self._pushing = total[-1]
         return total
 
-    def _per_joint(self, value: PerJoint, default: PerJoint) -> list[PerJoint]:
-        return [value.get(name, default) if isinstance(value, dict) else value for name in self.names]
-
-
-def _lag_weights(steps: int, late_steps: int, dt: float, lag: float) -> Array:
-    """Mean motor torque in each step, then its final value, as weights on (motor, old command, new command)."""
-    left = math.exp(-dt / lag) if lag else 0.0
-    mean_left = (1 - left) * lag / dt
-    motor, old, new = np.eye(3)
-    rows = []
-    for step in range(steps):
-        command = old if step < late_steps else new
-        rows.append(command + mean_left * (motor - command))
-        motor = command + left * (motor - command)
-    return np.array([*rows, motor])
+    def _make_drives(self, settings: PlantConfig) -> IdealDrives | GearedDrives:
+        names, kind = [self.names[i] for i in self._from_names], settings.drive or self._config.plant_drive
+        if kind == "ideal":
+            return IdealDrives(self._config, settings, names, self._steps)
+        return GearedDrives(self._config, settings, names, self._steps, kind)

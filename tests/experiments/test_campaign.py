@@ -81,10 +81,9 @@ def test_the_command_runs_in_parallel_and_each_failure_replays(tmp_path, capsys)
         "guard=false",
     ]
     assert main(["campaign", *options, "--jobs", "2", "--out", str(tmp_path)]) == 1
-    failures = [o for o in run_campaign(Campaign(leg(law="classical", guard=False)), 6) if o.crossed]
-    assert f"{len(failures)} of 6 draws crossed" in capsys.readouterr().out and len(list(tmp_path.iterdir())) == len(
-        failures
-    )
+    failures = [o for o in run_campaign(Campaign(leg(law="classical", guard=False)), 6) if o.failed]
+    assert f"{sum(o.crossed for o in failures)} of 6 draws crossed" in capsys.readouterr().out
+    assert len(list(tmp_path.iterdir())) == len(failures)
     for outcome in failures:
         replay = simulate(load_scenario(tmp_path / f"seed-0-case-{outcome.case.index}.yaml"))
         assert min(min(fields["margin"]) for fields in replay) == pytest.approx(outcome.margin, abs=0.3)
