@@ -1,5 +1,5 @@
 # The five joints of the right arm that have torque control on the real robot.
-# The model's efforts are placeholders (50000 Nm). These torques are cautious choices, not motor ratings.
+# The torques are cautious choices, not motor ratings. The iCub 2's profile adds the limits of the shoulder's cables.
 robot: icubSim
 model: package://iCub/robots/iCubGazeboV2_5/model.urdf
 joints:

@@ -1,5 +1,5 @@
 # Legs, arms and torso: 25 joints over five boards, with the base fixed.
-# The model's efforts for arms and torso are placeholders. These torques are cautious choices, not motor ratings.
+# The torques are cautious choices, not motor ratings. The iCub 2's profile adds the limits of the shoulders' cables.
 robot: icubSim
 model: package://iCub/robots/iCubGazeboV2_5/model.urdf
 joints:

@@ -134,7 +134,9 @@ def family(name: str) -> Profile:
 
 
 def load_profile(path: Path) -> Profile:
-    return validate(Profile, {"name": path.stem} | read_yaml(path), path)
+    if "name" in (data := read_yaml(path)):
+        raise ConfigError(f"{path}: name: a profile is named after its file; remove this key")
+    return validate(Profile, data | {"name": path.stem}, path)
 
 
 @lru_cache(maxsize=32)

@@ -12,6 +12,8 @@ from .yaml_file import decode
 def read_xml(path: Path) -> ET.Element:
     try:
         raw = path.read_bytes()
+        if not raw.strip():
+            raise ValueError("the file is empty")
         with suppress(expat.ExpatError, ValueError, LookupError):
             return _parse(raw)
         # Editors change the encoding and keep the declaration, or put blank lines before it.

@@ -3,11 +3,14 @@
 from functools import cache
 from pathlib import Path
 
+import icub_models
+
 from jl_yarp_module import load_config
 from jl_yarp_module.config import parse_config
 from jl_yarp_module.resources import conf_folder
 
 ROOT = Path(__file__).parent.parent
+ICUBS = sorted(name for name in icub_models.get_robot_names() if name.startswith("iCub"))  # not the lone hands
 PAPER_GAINS = {"r_hip_pitch": {"kp": 68, "kd": 0}, "r_knee": {"kp": 17, "kd": 0}}
 NOISE = {"position_noise": 0.0003, "speed_noise": 0.01}
 

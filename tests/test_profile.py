@@ -2,7 +2,6 @@ import os
 import pickle
 import xml.etree.ElementTree as ET
 
-import icub_models
 import numpy as np
 import pytest
 
@@ -13,10 +12,9 @@ from jl_yarp_module.control.joints import missing_torque_caps, resolve_joints
 from jl_yarp_module.errors import ConfigError
 from jl_yarp_module.profile import FAMILIES, family
 from jl_yarp_module.sim.layout import board_limits
-from tests.robots import icub, icub_model, leg, other_arm
+from tests.robots import ICUBS, icub, icub_model, leg, other_arm
 from tests.urdfs import configure, joint, link, pendulum, robot
 
-ICUBS = sorted(name for name in icub_models.get_robot_names() if name.startswith("iCub"))
 REAL = icub_model("iCubGenova11")
 
 
@@ -68,7 +66,7 @@ def test_the_icubs_joint_names_bring_nothing_of_the_icub(tmp_path):
             {"drive": "geared", "profile": "ergoCub"},
             True,
             "current",
-            family("ergocub").motor("r_knee").rotor_inertia or 0,
+            0,
         ),
     ],
 )
@@ -162,6 +160,7 @@ def test_ones_own_profile_starts_at_the_file_and_is_read_again_when_edited(tmp_p
 @pytest.mark.parametrize(
     ("profile", "message"),
     [
+        (OWN + "name: other", "named after its file"),
         (OWN.replace("peak_torque", "peak"), "bench.yaml: motors.0: unknown key 'peak'"),
         (OWN + "  - {joints: [hinge], peak_torque: 9}", "peak_torque of hinge is stated 2 times"),
         (OWN.replace("joints: [hinge]", "joints: [hing]"), "profile: motors: unknown joint 'hing'; did you mean"),

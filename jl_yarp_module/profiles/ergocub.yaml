@@ -1,13 +1,13 @@
 # The ergoCub. Sources are repositories under github.com/robotology, unless named.
-name: ergocub
 
 # icub-tech-iit/ergocub-software urdf/ergoCub/robots/*/model.urdf
 legs:
   - {thigh: 0.3511, shank: 0.321}
 padded_inertia: 0.01
 
-drive: current          # robots-configuration ergoCubSN001/hardware/motorControl
-mode_change_time: 0.02  # icub-main embObjMotionControl.cpp
+# The legs' and arms' kind. The torso commands voltage: robots-configuration ergoCubSN001/hardware/motorControl
+drive: current
+mode_change_time: 0.02  # for each joint; icub-main embObjMotionControl.cpp asks every 10 ms, for up to 250
 
 # robots-configuration ergoCubSN001/hardware/mechanicals
 parts:
@@ -27,6 +27,7 @@ home: {
   l_hip_pitch: 20, l_knee: -40, l_shoulder_pitch: -20, l_shoulder_roll: 30, l_elbow: 45,
   r_hip_pitch: 20, r_knee: -40, r_shoulder_pitch: -20, r_shoulder_roll: 30, r_elbow: 45}
 
+# No public rating, rotor inertia or friction of these motors was found.
 motors:
   - source: &choice a cautious choice, not a rating
     joints: [l_hip_pitch, l_hip_roll, l_knee, r_hip_pitch, r_hip_roll, r_knee]

@@ -1,5 +1,4 @@
 # The iCub before version 3. Sources are repositories under github.com/robotology.
-name: icub2
 
 # icub-models iCub/robots/*/model.urdf
 legs:
@@ -8,7 +7,7 @@ legs:
 padded_inertia: 0.01
 
 drive: voltage          # robots-configuration iCubGenova11/hardware/motorControl
-mode_change_time: 0.02  # icub-main embObjMotionControl.cpp
+mode_change_time: 0.02  # for each joint; icub-main embObjMotionControl.cpp asks every 10 ms, for up to 250
 
 # robots-configuration iCubGenova11/hardware/mechanicals
 parts:
@@ -61,7 +60,10 @@ motors:
     joints: &thigh [l_hip_roll, l_hip_yaw, l_knee, r_hip_roll, r_hip_yaw, r_knee]
     peak_torque: 37
     nominal_torque: 16.9
-  - {source: *ratings, joints: &ankle [l_ankle_pitch, l_ankle_roll, r_ankle_pitch, r_ankle_roll], peak_torque: 37, nominal_torque: 16.9}
+  - source: *ratings
+    joints: &ankle [l_ankle_pitch, l_ankle_roll, r_ankle_pitch, r_ankle_roll]
+    peak_torque: 37
+    nominal_torque: 16.9
 
   - source: &rotors whole-body-controllers configStateMachine.m, times the squared ratio of robots-configuration
     joints: *hip_pitch
@@ -72,8 +74,10 @@ motors:
     joints: &arm [l_shoulder_pitch, l_shoulder_roll, l_shoulder_yaw, l_elbow,
                   r_shoulder_pitch, r_shoulder_roll, r_shoulder_yaw, r_elbow]
     rotor_inertia: 0.08
+  - {source: *rotors, joints: [torso_roll, torso_pitch], rotor_inertia: 0.137}
+  - {source: *rotors, joints: [torso_yaw], rotor_inertia: 0.08}
 
-  - source: &loops robots-configuration iCubGenova11/hardware/motorControl, as kp / ktau
+  - source: &loops robots-configuration iCubGenova11/hardware/motorControl, as kp / ktau of a group's typical joint
     joints: *hip_pitch
     loop_gain: 1.36
   - {source: *loops, joints: *thigh, loop_gain: 1.06}

@@ -1,13 +1,13 @@
 # The iCub 3. Sources are repositories under github.com/robotology.
-name: icub3
 
 # icub-models iCub/robots/iCubGenova09/model.urdf
 legs:
   - {thigh: 0.2758, shank: 0.256}
 padded_inertia: 0.01
 
-drive: current          # robots-configuration robots-icebox/iCubGenova09/hardware/motorControl
-mode_change_time: 0.02  # icub-main embObjMotionControl.cpp
+# The legs' kind. Arms and torso command voltage: robots-configuration robots-icebox/iCubGenova09/hardware/motorControl
+drive: current
+mode_change_time: 0.02  # for each joint; icub-main embObjMotionControl.cpp asks every 10 ms, for up to 250
 
 # robots-configuration robots-icebox/iCubGenova09/hardware/mechanicals
 parts:
@@ -28,6 +28,7 @@ home: {
   l_hip_pitch: 20, l_knee: -40, l_shoulder_pitch: -20, l_shoulder_roll: 30, l_elbow: 45,
   r_hip_pitch: 20, r_knee: -40, r_shoulder_pitch: -20, r_shoulder_roll: 30, r_elbow: 45}
 
+# No public rating, rotor inertia or friction of these motors was found.
 motors:
   - source: &choice a cautious choice, not a rating
     joints: [l_hip_pitch, l_hip_roll, l_knee, r_hip_pitch, r_hip_roll, r_knee]
