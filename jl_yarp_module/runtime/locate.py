@@ -3,7 +3,9 @@
 import importlib
 import importlib.util
 import os
+import re
 import shutil
+import signal
 import subprocess
 import sys
 from dataclasses import dataclass
@@ -20,7 +22,8 @@ CHOICE = "JL_YARP_RUNTIME"  # "installed" or "fallback" skips the search
 _PROBE = """
 import yarp
 devices = yarp.Drivers.factory().toString_c()
-assert '"remote_controlboard"' in devices or '"controlBoard_nwc_yarp"' in devices
+if '"remote_controlboard"' not in devices and '"controlBoard_nwc_yarp"' not in devices:
+    raise SystemExit("it has no remote_controlboard device")
 print("\\n" + yarp.YARP_VERSION_SHORT)
 """
 
@@ -49,10 +52,27 @@ def installed_version() -> str | None:
 
 @cache
 def _probe() -> str | None:
-    if importlib.util.find_spec("yarp") is None:
+    """Cached, so that the reason for passing over the user's YARP is said once."""
+    if (found := importlib.util.find_spec("yarp")) is None:
         return None
     probe = subprocess.run([sys.executable, "-c", _PROBE], capture_output=True, text=True, check=False)
-    return None if probe.returncode else probe.stdout.split()[-1]
+    if not probe.returncode:
+        return probe.stdout.split()[-1]
+    if found.origin:  # a folder that happens to be called yarp has none, and is nobody's bindings
+        print(
+            f"jl-yarp: the 'yarp' at {found.origin} cannot drive a robot: {_cause(probe)}. Turning to the fallback "
+            f"YARP; {CHOICE}=fallback chooses it without this message.",
+            file=sys.stderr,
+        )
+    return None
+
+
+def _cause(probe: "subprocess.CompletedProcess[str]") -> str:
+    if probe.returncode < 0:
+        return f"importing it killed Python ({signal.strsignal(-probe.returncode)})"
+    # A traceback's frames are indented. What follows the last of them is the error, which may have several lines.
+    error = re.split(r"^  .*\n(?=\S)", probe.stderr, flags=re.MULTILINE)[-1]
+    return " ".join(error.split()).rstrip(".") or f"importing it ended Python with status {probe.returncode}"
 
 
 def _choice() -> str:

@@ -99,3 +99,20 @@ def test_an_unrelated_package_called_yarp_is_not_taken_for_it(tmp_path):
         and "cannot make a remote_controlboard" in done.stderr
         and "jl-yarp setup-yarp" in done.stderr
     )
+
+
+@pytest.mark.parametrize(
+    ("source", "cause"),
+    [
+        ("import _yarp_for_another_python", "ModuleNotFoundError: No module named '_yarp_for_another_python'"),
+        ("raise ImportError('libYARP_os.so.3:\\ncannot open')", "ImportError: libYARP_os.so.3: cannot open"),
+        ("import os; os.kill(os.getpid(), 9)", "importing it killed Python"),
+    ],
+)
+def test_bindings_that_do_not_import_are_explained_once_before_the_fallback(tmp_path, monkeypatch, source, cause):
+    monkeypatch.undo()  # the real cache, where the fallback may be built
+    (tmp_path / "yarp.py").write_text(source)
+    done = jl_yarp("env", PYTHONPATH=str(tmp_path))
+    assert done.stderr.count(f"{tmp_path / 'yarp.py'} cannot drive a robot: {cause}") == 1
+    assert (str(fallback.home()) in done.stdout) == fallback.is_built() and "cannot" not in done.stdout
+    assert "cannot drive" not in jl_yarp("env", PYTHONPATH=str(tmp_path), JL_YARP_RUNTIME="fallback").stderr
