@@ -1,14 +1,16 @@
 """The recording format: a CSV file, and a YAML file of the same name that describes it."""
 
 import csv
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 import yaml
 
 from ..config import Config
-from .telemetry import Fields
+from ..control.coupled import resolve_coupled
+from ..control.joints import resolve_joints
+from .telemetry import COUPLED_FIELDS, Fields
 
 FORMAT_VERSION = 1
 
@@ -30,14 +32,40 @@ def joint_columns(joint: str, prismatic: bool) -> dict[str, str]:
     }
 
 
+def softening_column(joint: str, prismatic: bool) -> str:
+    """Older recordings lack it."""
+    return f"softening_{joint}_{'N' if prismatic else 'Nm'}"
+
+
+def coupled_columns(limit: str) -> dict[str, str]:
+    """The column of each field of a coupled limit."""
+    return {field: f"{field}_{limit}_deg" for field in COUPLED_FIELDS}
+
+
+def header(joints: Sequence[str], prismatic: Sequence[str], wrenches: int, coupled: Sequence[str]) -> list[str]:
+    """Every column, in order. New ones go last, so that a program that counts columns keeps working."""
+    columns = [joint_columns(name, name in prismatic) for name in joints]
+    return [
+        *(field + unit for field, unit in (_SCALARS | _TIMING).items()),
+        *(column[field] for field in columns[0] for column in columns),
+        *(f"wrench{index}_{axis}" for index in range(wrenches) for axis in _WRENCH),
+        *(softening_column(name, name in prismatic) for name in joints),
+        *(coupled_columns(name)[field] for field in COUPLED_FIELDS for name in coupled),
+    ]
+
+
 class RecordingWriter:
     """Creates both files, and never overwrites. Rows are flushed twice in each second that they cover."""
 
     def __init__(self, path: Path, config: Config, wrenches: list[str], notes: Mapping[str, Any] | None = None) -> None:
         self.path, self._rows, self._flush_every = path, 0, max(round(0.5 / config.period), 1)
         prismatic = [name for name in config.joints if config.urdf.joints[name].kind == "prismatic"]
-        columns = [joint_columns(name, name in prismatic) for name in config.joints]
-        self._fields, self._wrench_size = list(columns[0]), 6 * len(wrenches)
+        coupled = resolve_coupled(config, resolve_joints(config)).names
+        columns = header(list(config.joints), prismatic, len(wrenches), coupled)
+        self._fields = list(joint_columns("", prismatic=False))
+        # What a row may lack, and how many columns each takes.
+        self._optional = {"wrench": 6 * len(wrenches), "softening": len(config.joints)}
+        self._optional |= dict.fromkeys(COUPLED_FIELDS, len(coupled))
         description = {
             "format_version": FORMAT_VERSION,
             "title": path.stem,
@@ -45,27 +73,25 @@ class RecordingWriter:
             "joints": list(config.joints),
             "prismatic": prismatic,
             "wrenches": wrenches,
+            "coupled": coupled,
             "config": config.model_dump(mode="json"),
         }
         path.parent.mkdir(parents=True, exist_ok=True)
         with path.with_suffix(".yaml").open("x", encoding="utf-8") as file:
             yaml.safe_dump(description, file, sort_keys=False, allow_unicode=True)
         self._file = path.open("x", encoding="utf-8", newline="", buffering=1 << 20)
-        csv.writer(self._file, lineterminator="\n").writerow(
-            [field + unit for field, unit in (_SCALARS | _TIMING).items()]
-            + [column[field] for field in self._fields for column in columns]
-            + [f"wrench{index}_{axis}" for index in range(len(wrenches)) for axis in _WRENCH]
-        )
+        csv.writer(self._file, lineterminator="\n").writerow(columns)
         self._file.flush()
-        numbers = len(_TIMING) + len(self._fields) * len(columns) + self._wrench_size
+        numbers = len(columns) - len(_SCALARS)
         self._format = "%.6f" + ",%s" * (len(_SCALARS) - 1) + ",%.7g" * numbers + "\n"
 
     def write(self, fields: Fields) -> None:
         row = [fields[field] for field in (*_SCALARS, *_TIMING)]
         for field in self._fields:
             row += fields[field]
-        wrench = fields["wrench"][: self._wrench_size]
-        row += wrench + [float("nan")] * (self._wrench_size - len(wrench))
+        for field, size in self._optional.items():
+            values = fields.get(field, [])[:size]
+            row += values + [float("nan")] * (size - len(values))
         self._file.write(self._format % tuple(row))
         self._rows += 1
         if self._rows % self._flush_every == 0:

@@ -7,10 +7,13 @@ import numpy as np
 
 from ..control.arrays import Array
 from ..control.controller import Output
+from ..control.coupled import DEGREE, Coupled
 from ..control.joint_space import JointSpace
 from ..robot.interface import Fault, State, WholeBody
 
 Fields = dict[str, Any]
+
+COUPLED_FIELDS = ("coupled_value", "coupled_low", "coupled_high", "coupled_margin")
 
 
 class Timing(NamedTuple):
@@ -35,6 +38,7 @@ class Sample(NamedTuple):
     output: Output | None  # None unless active
     whole_body: WholeBody | None = None
     timing: Timing = Timing()
+    coupled: Coupled | None = None
 
     def fields(self, unit: Array) -> Fields:
         """In the units of the ports. docs/commands.md lists them."""
@@ -68,7 +72,18 @@ class Sample(NamedTuple):
             "tick": self.timing.tick * 1000,
             "age": self.timing.age * 1000,
             "overruns": self.timing.overruns,
+            "softening": (output.softening if output else zero).tolist(),
+            **_coupled_fields(self.coupled, robot.q),
         }
+
+
+def _coupled_fields(coupled: Coupled | None, q: Array) -> Fields:
+    """Each list is empty when there are no coupled limits. An open side is infinite."""
+    if coupled is None or not coupled.names:
+        return {key: [] for key in ("coupled", *COUPLED_FIELDS)}
+    with np.errstate(invalid="ignore"):
+        rows = np.array([coupled.values(q), coupled.low, coupled.high, coupled.margins(q)]) / DEGREE
+    return {"coupled": list(coupled.names), **dict(zip(COUPLED_FIELDS, rows.tolist(), strict=True))}
 
 
 class TimingLog:
