@@ -1,7 +1,7 @@
 """Drive a running module from Python. Angles are radians, as everywhere in the Python API."""
 
 import time
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,13 +9,17 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .control.arrays import Array, checked
-from .errors import InputError, RobotError
+from .errors import InputError, RobotError, unknown
 from .robot import bottles
 from .robot.ports import Caller, connect, opened, unique_name
 from .runtime.locate import load_yarp
 
 _VECTORS = {"joints", "modes", "q", "dq", "ref", "low", "high", "margin", "xi", "torque", "correction"}
-_VECTORS |= {"disturbance", "measured", "wbd_torque", "wrench"}
+_VECTORS |= {"disturbance", "measured", "wbd_torque", "wrench", "softening"}
+_VECTORS |= {"coupled", "coupled_value", "coupled_low", "coupled_high", "coupled_margin"}
+
+# One value for each joint, in the order of `Client.joints`, or values by name for the joints that are to change.
+PerJoint = ArrayLike | Mapping[str, float]
 
 
 @dataclass(frozen=True)
@@ -74,10 +78,11 @@ class Client:
     def set_guard(self, on: bool) -> None:
         self.call("set", "guard", "on" if on else "off")
 
-    def set_gains(self, kp: ArrayLike | None = None, kd: ArrayLike | None = None) -> None:
-        gains = {key: self._vector(value) for key, value in (("kp", kp), ("kd", kd)) if value is not None}
-        for key, value in gains.items():
-            self.call("set", key, *value.tolist())
+    def set_gains(self, kp: PerJoint | None = None, kd: PerJoint | None = None) -> None:
+        si = np.ones_like(self._unit)
+        gains = {key: self._words(value, si) for key, value in (("kp", kp), ("kd", kd)) if value is not None}
+        for key, words in gains.items():
+            self.call("set", key, *words)
 
     def set_limits(self, joint: str, low: float, high: float) -> None:
         unit = self._unit[self.joints.index(joint)] if joint in self.joints else 1.0
@@ -87,14 +92,14 @@ class Client:
         """`reference`, or `torque` to have `send_torque` filtered."""
         self.call("set", "input", source)
 
-    def move(self, q: ArrayLike, wait: bool = True) -> None:
+    def move(self, q: PerJoint, wait: bool = True) -> None:
         """Move smoothly to q. With `wait`, return when the reference has arrived."""
-        seconds = _fields(self.call("set", "ref", *self._degrees(q)))["seconds"]
+        seconds = _fields(self.call("set", "ref", *self._words(q, self._unit)))["seconds"]
         if wait:
             self.wait(seconds)
 
-    def step(self, q: ArrayLike) -> None:
-        self.call("step", *self._degrees(q))
+    def step(self, q: PerJoint) -> None:
+        self.call("step", *self._words(q, self._unit))
 
     def send_reference(self, q: ArrayLike) -> None:
         """Streamed, so a refusal shows only in `status`."""
@@ -158,6 +163,19 @@ class Client:
 
     def _vector(self, values: ArrayLike) -> Array:
         return checked(len(self.joints), values=values)[0]
+
+    def _words(self, values: PerJoint, unit: Array) -> list[Any]:
+        """The arguments of a command, in the port's `unit`."""
+        if not isinstance(values, Mapping):
+            return (self._vector(values) / unit).tolist()
+        if not values:
+            raise InputError(f"name at least one joint of {', '.join(self.joints)}")
+        words: list[Any] = []
+        for name, value in values.items():
+            if name not in self.joints:
+                raise InputError(unknown("joint", name, self.joints))
+            words += [name, checked(1, **{name: [value]}).item() / float(unit[self.joints.index(name)])]
+        return words
 
     def _degrees(self, q: ArrayLike) -> list[float]:
         return (self._vector(q) / self._unit).tolist()

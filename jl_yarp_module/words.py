@@ -44,6 +44,45 @@ def numbers(words: Words) -> list[float]:
     return values
 
 
+def names_joints(words: Words, joints: Sequence[str]) -> bool:
+    """Whether `words` start with what is meant as a joint's name, and not as a number."""
+    if not words or not isinstance(first := words[0], str):
+        return False
+    try:
+        float(first)
+    except ValueError:
+        return first in joints or first[:1].isalpha()
+    return first in joints and not isinstance(words[-1], str)  # some models number their joints
+
+
+def by_joint(words: Words, joints: Sequence[str]) -> dict[str, float]:
+    """`JOINT VALUE [JOINT VALUE ...]`."""
+    values: dict[str, float] = {}
+    for at in range(0, len(words), 2):
+        name, value = words[at], words[at + 1 : at + 2]
+        if name not in joints:
+            raise InputError(unknown("joint", name, joints) + _as_a_vector(words, joints))
+        if name in values:
+            raise InputError(f"{name} is named twice; give it one value")
+        if not value or (value[0] in joints and names_joints(value, joints)):
+            raise InputError(f"{name} has no value; write JOINT VALUE [JOINT VALUE ...]")
+        try:
+            values[name] = numbers(value)[0]
+        except InputError as error:
+            raise InputError(f"{name}: {error}") from None
+    return values
+
+
+def _as_a_vector(words: Words, joints: Sequence[str]) -> str:
+    """With one word for each joint, an unknown name may be a mistyped number instead."""
+    if len(words) == len(joints) and not any(word in joints for word in words):
+        try:
+            numbers(words)
+        except InputError as error:
+            return f". If it is meant as a value: {error}"
+    return ""
+
+
 def choice(words: Words, kind: str, valid: Sequence[str]) -> str:
     expect(words, 1, " or ".join(valid))
     if (word := any_case(words[0])) not in valid:

@@ -5,24 +5,24 @@ They run on the control thread, between ticks. A refusal raises before anything 
 
 from collections.abc import Callable
 from concurrent.futures import Future
+from functools import partial
 from typing import Any
 
 import numpy as np
 
-from ..config import looks_like_radians
 from ..control.arrays import Array
 from ..control.gains import bare_loop_growth, impedance
-from ..control.joints import limits_by_source
-from ..errors import InputError, unknown
-from ..words import Words, choice, expect, flatten, numbers, split
+from ..errors import InputError
+from ..words import Words, by_joint, choice, expect, flatten, names_joints, numbers, split
 from ..yaml_file import any_case
+from .limit_commands import get_limits, set_limits
 from .preconditions import too_close_for_bare_law
 from .steering import Steering
 from .supervisor import Phase, Supervisor
 
 Answer = list[Any] | Future[None]
 
-_STOPPING_TIME = 0.15  # s: a new limit must leave a moving joint this much room
+_ARRIVED = 1e-4  # rad or m: a reference this near its target is no longer under way
 
 
 class Commands:
@@ -36,17 +36,17 @@ class Commands:
             "stop": ("", "return to position mode", lambda _: supervisor.stop()),
             "reset": ("", "leave fault for idle", lambda _: self._reset(hardware=False)),
             "reset hardware": ("", "also clear the boards' hardware faults", lambda _: self._reset(hardware=True)),
-            "set ref": ("Q...", "move there smoothly", self._move),
-            "step": ("Q...", "jump the reference", self._jump),
+            "set ref": ("Q...", "move there smoothly; or JOINT Q [JOINT Q ...]", self._move),
+            "step": ("Q...", "jump the reference; or JOINT Q [JOINT Q ...]", self._jump),
             "set sine": (sine, "fade into a sinusoid", lambda words: self._sine(words, fade_in=True)),
             "step sine": (sine, "jump onto a sinusoid", lambda words: self._sine(words, fade_in=False)),
             "set input": ("reference|torque", "follow the reference, or filter torque:i", self._set_input),
             "set law": ("NAME", "switch the law", self._set_law),
             "set guard": ("on|off", "switch the guard", self._set_guard),
-            "set kp": ("K...", "proportional gains", lambda words: self._set_gains(kp=self._vector(words))),
-            "set kd": ("K...", "derivative gains", lambda words: self._set_gains(kd=self._vector(words))),
-            "set limits": ("JOINT LOW HIGH", "within the board's and the model's", self._set_limits),
-            "get limits": ("[JOINT]", "LOW HIGH, or all joints' with who set them", self._get_limits),
+            "set kp": ("K...", "proportional gains; or JOINT K [JOINT K ...]", partial(self._set_gains, "kp")),
+            "set kd": ("K...", "derivative gains; or JOINT K [JOINT K ...]", partial(self._set_gains, "kd")),
+            "set limits": ("JOINT LOW HIGH", "within the board's and the model's", partial(set_limits, supervisor)),
+            "get limits": ("[JOINT]", "LOW HIGH, or all limits with who set them", partial(get_limits, supervisor)),
             "get ref": ("", "where the reference is heading", lambda _: self._get_ref()),
             "get input": ("", "", lambda _: [supervisor.steering.input]),
             "get law": ("", "", lambda _: [supervisor.controller.law]),
@@ -79,12 +79,22 @@ class Commands:
         return []
 
     def _move(self, words: Words) -> Answer:
-        target = self._positions(words)
+        target = self._target(words)
         return [["seconds", round(self._active().move(target), 2)]]
 
     def _jump(self, words: Words) -> Answer:
-        target = self._positions(words)
-        self._active().jump(target)
+        target, steering = self._target(words), self._active()
+        controller = self._supervisor.controller
+        # A joint that is not named may be under way. It must not jump too, so it goes on from where it is.
+        named = [name in words or not self._is_by_name(words) for name in controller.joints.names]
+        landing = np.where(named, target, controller.reference(self._supervisor.monitor.t)[0])
+        if np.allclose(landing, target, rtol=0, atol=_ARRIVED):
+            steering.jump(target)
+        elif reason := controller.coupled.broken(target):  # or `move` would refuse, after `jump` had acted
+            raise InputError(f"at the target, {reason}")
+        else:
+            steering.jump(landing)
+            steering.move(target)
         return []
 
     def _sine(self, words: Words, fade_in: bool) -> Answer:
@@ -121,8 +131,10 @@ class Commands:
         controller.set_guard(on)
         return self._describe_feedback()
 
-    def _set_gains(self, **gains: Array) -> Answer:
-        self._supervisor.controller.set_gains(**gains)
+    def _set_gains(self, key: str, words: Words) -> Answer:
+        controller = self._supervisor.controller
+        gains = by_joint(words, controller.joints.names) if self._is_by_name(words) else self._vector(words)
+        controller.set_gains(**{key: gains})
         return self._describe_feedback()
 
     def _describe_feedback(self) -> Answer:
@@ -139,38 +151,6 @@ class Commands:
             answer.append(["warning", "without the guard, only friction keeps these gains stable at this period"])
         return answer
 
-    def _set_limits(self, words: Words) -> Answer:
-        expect(words, 3, "a joint, its low limit and its high limit")
-        supervisor, i = self._supervisor, self._index(words[0])
-        name, unit, (low, high) = words[0], supervisor.config.units[i], numbers(words[1:])
-        if low >= high:
-            raise InputError(f"{name}: low ({low:g}) must be below high ({high:g})")
-        if unit != 1 and looks_like_radians(low, high):
-            raise InputError(f"{name}: [{low:g}, {high:g}] looks like radians; limits are in degrees")
-        for source, (least, most) in limits_by_source(supervisor.config, name, supervisor.robot.info.limits).items():
-            if source != "configuration" and (low * unit < least - 1e-9 or high * unit > most + 1e-9):
-                raise InputError(
-                    f"{name}: [{low:g}, {high:g}] is outside the {source}'s [{least / unit:g}, {most / unit:g}]"
-                )
-        if supervisor.phase is not Phase.IDLE and (state := supervisor.last_state):
-            q, ahead = state.q[i] / unit, (state.q[i] + _STOPPING_TIME * state.dq[i]) / unit
-            if not (low < q < high and low < ahead < high):
-                raise InputError(
-                    f"{name} is at {q:.2f} heading for {ahead:.2f}; move it inside [{low:g}, {high:g}] first"
-                )
-        supervisor.controller.set_limits(name, low * unit, high * unit)
-        supervisor.steering.obey_limits()
-        return []
-
-    def _get_limits(self, words: Words) -> Answer:
-        joints = self._supervisor.controller.joints
-        limits = (np.array([joints.low, joints.high]) / joints.unit).T.round(9).tolist()
-        if not words:
-            return [[name, *pair, *who] for name, pair, who in zip(joints.names, limits, joints.sources, strict=True)]
-        expect(words, 1, "one joint")
-        i = self._index(words[0])
-        return [*limits[i], *joints.sources[i]]
-
     def _get_ref(self) -> Answer:
         supervisor = self._supervisor
         state, active = supervisor.last_state, supervisor.phase is Phase.ACTIVE
@@ -182,11 +162,17 @@ class Commands:
             raise InputError(f"the state is {self._supervisor.state}; send 'start' first")
         return self._supervisor.steering
 
-    def _index(self, name: Any) -> int:
-        names = self._supervisor.controller.joints.names
-        if name not in names:
-            raise InputError(unknown("joint", name, names))
-        return names.index(name)
+    def _is_by_name(self, words: Words) -> bool:
+        return names_joints(words, self._supervisor.controller.joints.names)
+
+    def _target(self, words: Words) -> Array:
+        """A position for each joint, or the present target with the named joints changed."""
+        if not self._is_by_name(words):
+            return self._positions(words)
+        joints = self._supervisor.controller.joints
+        named = by_joint(words, joints.names)
+        asked = np.array([named.get(name, np.nan) for name in joints.names]) * joints.unit
+        return np.where(np.isnan(asked), self._active().target, asked)
 
     def _positions(self, words: Words) -> Array:
         return self._vector(words) * self._supervisor.controller.joints.unit

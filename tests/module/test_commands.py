@@ -3,7 +3,7 @@ import pytest
 
 from jl_yarp_module import JlError
 from jl_yarp_module.experiments.local_run import LocalRig
-from tests.robots import leg
+from tests.robots import icub, leg
 
 
 @pytest.fixture
@@ -37,6 +37,15 @@ def rig():
         ("set limits r_knee -1.5 0", "looks like radians"),
         ("set limits r_knee -110 0", r"outside the board's \[-100, 0\]"),
         ("set limits r_knee -50 0", "r_knee is at -60.00"),
+        ("set ref r_nee -20", "unknown joint 'r_nee'; did you mean 'r_knee'"),
+        ("set ref r_knee -20 r_knee -30", "r_knee is named twice"),
+        ("set ref r_knee", "r_knee has no value"),
+        ("set ref r_knee r_hip_pitch 10", "r_knee has no value"),
+        ("set ref r_knee -20 10", "unknown joint '10'"),
+        ("step r_hip_pitch 10 r_knee 5", "r_knee: 5 is not strictly inside"),
+        ("step r_knee nan", "r_knee: expected a finite number"),
+        ("set kp r_knee 5 r_hip_pitch 0", "kp must be above 0"),
+        ("set kd r_knee 1 elbow 1", "unknown joint 'elbow'"),
         ("stop now", "'stop' alone"),
         ("start", "already started"),
         ("reset", "there is no fault"),
@@ -66,6 +75,44 @@ def test_what_is_set_can_be_got(rig):
     rig.send("set limits r_knee -90 -10")
     assert rig.send("get limits r_knee") == [-90, -10, "command", "command"]
     assert rig.send("get limits")[0] == ["r_hip_pitch", -30, 85, "configuration", "configuration"]
+
+
+def test_only_the_named_joints_get_a_new_target(rig):
+    rig.send("set ref r_hip_pitch 30")
+    rig.commands.run(["set", "ref", ["r_knee", -20]])
+    assert rig.send("get ref") == [30, -20]
+    rig.send("step r_knee -40 r_hip_pitch 10")
+    assert np.degrees(rig.tick().output.reference) == pytest.approx([10, -40])
+
+
+def test_a_step_by_name_does_not_jump_a_joint_that_is_under_way(rig):
+    rig.send("set ref r_hip_pitch 60")
+    before = [rig.tick().output.reference for _ in range(40)][-1]
+    rig.send("step r_knee -50")
+    hip, knee = np.degrees([before, *(rig.tick().output.reference for _ in range(400))]).T
+    assert knee[1:] == pytest.approx(-50) and abs(np.diff(hip)).max() < 1 and hip[-1] == pytest.approx(60, abs=0.01)
+
+
+def test_gains_that_are_not_named_stay_derived():
+    rig, untouched = (LocalRig(icub(["r_hip_pitch", "r_knee"])) for _ in range(2))
+    derived = rig.send("get kp")[0]
+    rig.send("set kp r_knee 7"), rig.send("set kd r_knee 0.5")
+    rig.send("set law classical"), untouched.send("set law classical")
+    assert rig.send("get kp") == [untouched.send("get kp")[0], 7] and rig.send("get kp")[0] != derived
+    assert rig.send("get kd") == [untouched.send("get kd")[0], 0.5]
+
+
+def test_the_client_takes_joints_by_name_in_radians(running):
+    client = running.client
+    client.move({"r_knee": np.radians(-40)}, wait=False)
+    client.step({"r_hip_pitch": np.radians(-10)})
+    client.set_gains(kp={"r_knee": 12}, kd={"r_hip_pitch": np.float32(2)})
+    for bad, message in [({"knee": 0}, "did you mean 'r_knee'"), ({}, "at least one"), ({"r_knee": np.nan}, "finite")]:
+        with pytest.raises(JlError, match=message):
+            client.set_gains(kp=[1, 1], kd=bad)
+    assert [client.call("get", key) for key in ("ref", "kp", "kd")] == [pytest.approx([-10, -40]), [20, 12], [2, 0.6]]
+    fields = client.wait(0.05).fields
+    assert len(fields["softening"]) == 2 and any(fields["softening"]) and fields["coupled_margin"] == []
 
 
 def test_a_change_of_law_reports_the_stiffness_that_the_gains_now_mean(rig):
