@@ -1,16 +1,21 @@
 import re
 import shutil
+import subprocess
+import sys
 from pathlib import Path
 
 import numpy as np
 import pytest
+from plotly.offline import get_plotlyjs
 
 from jl_yarp_module.cli import main
 from jl_yarp_module.errors import ConfigError
 from jl_yarp_module.experiments.local_run import simulate
 from jl_yarp_module.experiments.paper import experiments
-from jl_yarp_module.experiments.plots import thinned
-from jl_yarp_module.experiments.run import Run, record
+from jl_yarp_module.experiments.plots import joint_figure, loop_figure, thinned
+from jl_yarp_module.experiments.report import Chapter, Table, write_report
+from jl_yarp_module.experiments.run import Run, percent, record
+from jl_yarp_module.experiments.traces import kept_rows
 
 # Written by the first release. Never regenerate it: every later release must still open it.
 FORMAT_1 = Path(__file__).parent / "recordings" / "format-1.csv"
@@ -46,8 +51,9 @@ def test_a_recording_still_opens(copy, change, rows):
     [
         (".yaml", "format_version: 1", "format_version: 2", "format_version is 2, and this release reads 1"),
         (".csv", "q_r_knee_deg", "knee", "column q_r_knee_deg is missing"),
-        (".csv", ",", ";", "with commas between"),
-        (".csv", "-100,", "low,", "could not convert"),
+        (".yaml", "prismatic: []", "prismatic: [[]]", "prismatic: expected a list of names"),
+        (".csv", ",", " ", "with commas, semicolons or tabs between"),
+        (".csv", "-100,", "low,", r"format-1.csv, line 2, column 18 \(low_r_knee_deg\): expected a number.*'low'"),
     ],
 )
 def test_a_damaged_recording_is_named(copy, suffix, old, new, message):
@@ -65,8 +71,9 @@ def test_the_report_stands_alone_and_text_stays_text(tmp_path):
     record(tmp_path / "odd.csv", scenario, simulate(scenario), title)
     assert main(["report", str(tmp_path / "odd.csv"), str(FORMAT_1), "--out", str(tmp_path / "out.html")]) == 0
     html = (tmp_path / "out.html").read_text()
-    assert "<script" not in html and "&lt;script&gt;" in html and "crossed at" in html
-    assert re.findall(r'(?:src|href)="(\w+:)', html) == ["data:"] * 3
+    assert "<script>alert" not in html and "&lt;script&gt;" in html and "crossed at" in html
+    ours = html.replace(get_plotlyjs(), "")  # test_report_page.py sees to it that nothing is fetched
+    assert not re.findall(r"(?:src|href)=", ours) and ours.count("<script") == 3
 
 
 def test_thinning_a_long_run_keeps_its_spikes():
@@ -74,3 +81,45 @@ def test_thinning_a_long_run_keeps_its_spikes():
     y[[12_345, 300_001]] = 7, -3
     t, thin = thinned(np.arange(len(y)) / 100, y)
     assert len(t) == len(thin) <= 3000 and (thin.max(), thin.min()) == (7, -3)
+
+
+def test_the_page_keeps_each_stretch_s_extremes_and_gaps():
+    y = np.random.default_rng(0).normal(size=10_007)
+    y[[40, 41, 10_005]], y[5000:5100] = (9, -9, 8), np.nan
+    kept = kept_rows(y, 36)
+    assert kept[[0, 40, 41, 5000, 10_005, -1]].all() and kept.mean() < 0.06
+
+
+def test_the_still_pictures_are_drawn():
+    runs = [Run(FORMAT_1)]
+    assert len(joint_figure(runs, "r_knee").axes) == 3 and len(loop_figure(runs).axes) == 2
+
+
+def test_the_guard_column_counts_softening_and_corrections(tmp_path):
+    scenario = experiments()[0]
+    run = record(tmp_path / "run.csv", scenario, simulate(scenario))
+    assert run.guarding.mean() < 0.05 < run.summary().guarded and not run.softened[:40].any()
+    bare = scenario.changed(guard=False)
+    unguarded = record(tmp_path / "bare.csv", bare, simulate(bare))
+    assert unguarded.summary().guarded == 0
+    # At the step both runs are in the same state, so the guard's two columns are all that differs.
+    at = run.softened.argmax()
+    added = run.of("softening", "r_knee") + run.of("correction", "r_knee")
+    assert (run.of("torque", "r_knee") - added)[at] == pytest.approx(unguarded.of("torque", "r_knee")[at], abs=1e-4)
+    assert [percent(share) for share in (0, 0.00004, 0.005, 0.32, 1)] == ["0%", "0.004%", "0.5%", "32%", "100%"]
+
+
+def test_a_chapter_takes_prose_and_a_table(tmp_path):
+    table = Table(["Figure", "Paper"], [["overshoot", "<1°"]], "Against the paper")
+    write_report(tmp_path / "out.html", "title", [Chapter("one", [Run(FORMAT_1)], "First.\n\nSecond.", table)])
+    html = (tmp_path / "out.html").read_text()
+    assert "<p>First.</p><p>Second.</p>" in html and "<td>overshoot</td><td>&lt;1°</td>" in html
+    assert "<td>not recorded</td>" in html  # format-1.csv has no softening
+
+
+def test_the_module_imports_no_plotting_library():
+    program = (
+        "import os, sys, jl_yarp_module.cli.robot, jl_yarp_module.module.rf_module;"
+        "print(sorted({'plotly', 'matplotlib'} & set(sys.modules)), flush=True); os._exit(0)"
+    )
+    assert subprocess.run([sys.executable, "-c", program], capture_output=True, text=True).stdout.endswith("[]\n")
