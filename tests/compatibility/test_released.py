@@ -1,0 +1,94 @@
+"""What worked with release 0.1.0 still does. The files in released/ are that release's: never change them."""
+
+import itertools
+import runpy
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from jl_yarp_module import load_config
+from jl_yarp_module.cli import main
+from jl_yarp_module.cli.arguments import build_parser
+from jl_yarp_module.config import parse_config
+from jl_yarp_module.experiments.local_run import LocalRig, simulate
+from jl_yarp_module.experiments.run import Run
+from jl_yarp_module.experiments.scenario import load_scenario
+
+RELEASED = Path(__file__).parent / "released"
+RECORDING = Path(__file__).parents[1] / "experiments" / "recordings" / "format-1.csv"
+JOINTS = {
+    "conf/arm": 5,
+    "conf/leg-gz-sim": 2,
+    "conf/leg-robot": 2,
+    "conf/leg-sim": 2,
+    "conf/paper-leg": 2,
+    "conf/whole-body": 25,
+    "conf/whole-leg": 6,
+    "examples/other-arm/arm": 4,
+    "every-key": 2,
+}
+CONFIGURATION = "--from a.yaml --context mine --robot icub --name /leg --set law=xi"
+
+
+@pytest.mark.parametrize("name", JOINTS)
+def test_a_configuration_starts(name):
+    rig = LocalRig(load_config(RELEASED / f"{name}.yaml"))
+    rig.do("start")
+    assert rig.tick().state == "active" and len(rig.send("get joints")) == JOINTS[name]
+
+
+@pytest.mark.parametrize("number", [1, 2, 3])
+def test_an_experiment_runs(number):
+    scenario = load_scenario(RELEASED / "conf" / f"experiment-{number}.yaml")
+    first, *_, last = itertools.islice(simulate(scenario), 100)
+    assert scenario.title.startswith(f"Experiment {number}") and last["state"] == "active"
+    assert last["ref"] != pytest.approx(first["ref"], abs=1)
+
+
+def test_a_scenario_with_every_key_is_recorded_in_the_same_columns(tmp_path):
+    assert main(["simulate", str(RELEASED / "every-event.yaml"), "--record", str(tmp_path / "run.csv")]) == 0
+    summary, columns = Run(tmp_path / "run.csv").summary(), Run(RECORDING).table.dtype.names
+    assert summary.fault and summary.push == pytest.approx(20)
+    assert Run(tmp_path / "run.csv").table.dtype.names[: len(columns)] == columns
+
+
+def test_a_recording_is_reported_and_its_configuration_loads(tmp_path, capsys):
+    assert main(["report", str(RECORDING), "--out", str(tmp_path / "report.html")]) == 0
+    assert "kept" in capsys.readouterr().out and "<td>kept</td>" in (tmp_path / "report.html").read_text()
+    assert parse_config(Run(RECORDING).about["config"]).joints["r_knee"].kp == 17
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "demo --out folder",
+        f"run {CONFIGURATION}",
+        f"check {CONFIGURATION}",
+        "watch --name /leg",
+        f"sim {CONFIGURATION} --lockstep --speed 2 --view",
+        "simulate experiment-1 --record a.csv --set law=xi",
+        "play experiment-1 --record a.csv --set law=xi --name /leg --yes",
+        f"campaign {CONFIGURATION} --draws 5 --seed 1 --jobs 1 --push 0.1 --delay 0 1 --out folder",
+        "report a.csv b.csv --out a.html",
+        f"gazebo-world {CONFIGURATION} --out folder --engine gz-sim",
+        "setup-yarp",
+        "env",
+    ],
+    ids=lambda line: line.split()[0],
+)
+def test_a_command_line_is_understood(line):
+    assert build_parser().parse_args(line.split()).handler.endswith(":" + line.split()[0].replace("-", "_"))
+
+
+def test_a_program_uses_the_controller(capsys):
+    runpy.run_path(str(RELEASED / "controller_program.py"))
+    assert capsys.readouterr().out == "done\n"
+
+
+def test_a_program_uses_the_client(lab):
+    lab.configure(load_config(RELEASED / "conf" / "leg-sim.yaml"), watchdog_timeout=0.5).bring_up()
+    done = subprocess.run([sys.executable, RELEASED / "client_program.py"], text=True, capture_output=True)
+    assert done.returncode == 0 and done.stdout.endswith("done\n"), done.stderr
+    assert done.stdout.startswith(RECORDING.read_text().splitlines()[0])
