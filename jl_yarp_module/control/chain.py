@@ -82,7 +82,10 @@ def load(urdf: Urdf, joints: Sequence[str]) -> Any:
 def welded(full: Any, joints: Sequence[str], posture: Mapping[str, float]) -> Any | None:
     """A loader with only `joints`, and the others welded at `posture`. None if iDynTree cannot make one."""
     loader = idyntree.ModelLoader()
-    return loader if loader.loadReducedModelFromFullModel(full.model(), list(joints), dict(posture)) else None
+    try:
+        return loader if loader.loadReducedModelFromFullModel(full.model(), list(joints), dict(posture)) else None
+    except TypeError:  # early releases of iDynTree 12 weld only at zero
+        return None
 
 
 def _view(owner: Any, *shape: int) -> Array:
