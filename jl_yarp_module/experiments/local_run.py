@@ -52,7 +52,10 @@ class LocalRig:
 def simulate(scenario: Scenario) -> Iterator[Fields]:
     """The telemetry of every tick. Its wrench is the true force of the pushes."""
     rig, unit = LocalRig(scenario.config), np.array(scenario.config.units)
+    usual = rig.firmware.mode_change_times
+    rig.firmware.mode_change_times = dict.fromkeys(usual, 0.0)  # so that time 0 finds every joint at rest at its start
     rig.do("start")
+    rig.firmware.mode_change_times = usual
     began, events = rig.plant.t, list(scenario.events)
     rig.firmware.restart_noise()
     rig.supervisor.controller.cancel_fade()  # or it would swallow a step at time 0

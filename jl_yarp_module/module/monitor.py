@@ -8,7 +8,8 @@ from ..control.joints import Joints
 from ..robot import modes
 from ..robot.interface import Fault, State
 
-_BLANK_DISTRUST = 2.0  # s: boards start by reporting zeros, but a robot may also really stand at zero
+BLANK = "a board reads exactly zero in every field, as one does that has not come up. Restart or calibrate it"
+
 _JUMP = 3.0  # degrees in one sample, beyond what the speed explains
 _ABSURD_SPEED = 20.0  # times max_speed
 
@@ -21,7 +22,7 @@ class Monitor:
     """
 
     def __init__(self, config: Config, joints: Joints, timeout: float) -> None:
-        self._joints, self._period, self._boards = joints, config.period, config.parts
+        self._joints, self._boards = joints, config.parts
         self._timeout = timeout
         self._patience = math.ceil(self._timeout / config.period - 1e-9)
         # Lists, because after a sleep each kind of NumPy call costs as much as a whole loop over them.
@@ -29,7 +30,7 @@ class Monitor:
         self._jump, self._absurd = (_JUMP * joints.degree).tolist(), (_ABSURD_SPEED * joints.max_speed).tolist()
         self._last: State | None = None
         self._unchanged = [self._patience] * len(self._boards)
-        self._blank_ticks, self.t, self.fresh = 0, 0.0, False
+        self.t, self.fresh = 0.0, False
         self.problem: Fault | None = Fault("no-state", "the robot has sent no state yet")
 
     def update(self, state: State | None) -> None:
@@ -44,13 +45,12 @@ class Monitor:
         dt = state.stamps[0] - last.stamps[0]
         if dt > 0:
             self.fresh, self.t = True, self.t + min(dt, self._timeout)
-        self._blank_ticks = self._blank_ticks + 1 if state.blank else 0
         self.problem = self._judge(state, last, dt)
 
     @property
     def live(self) -> bool:
         """Whether the boards are speaking, so that the modes they report are current."""
-        return max(self._unchanged) < self._patience
+        return max(self._unchanged) < self._patience and not (self._last and self._last.silent)
 
     def wrong_mode(self, state: State, allowed: tuple[str, ...]) -> Fault | None:
         for name, mode in zip(self._joints.names, state.modes, strict=True):
@@ -63,6 +63,9 @@ class Monitor:
             if mode not in allowed:
                 wanted = modes.word(allowed[0])
                 return Fault("mode-lost", f"{name} is in {modes.word(mode)} mode, not in {wanted} mode")
+        if state.compliant:
+            seen = f"{', '.join(state.compliant)} turned compliant, and position mode would not have held it"
+            return Fault("compliant", f"{seen}. It is made stiff again; find the program that changed it")
         return None
 
     def crossing(self, state: State, space: JointSpace) -> Fault | None:
@@ -74,6 +77,9 @@ class Monitor:
         return None
 
     def _judge(self, state: State, last: State, dt: float) -> Fault | None:
+        if state.silent:
+            seen = f"{', '.join(state.silent)} repeat their last values, and their part's stamps run slow"
+            return Fault("stale-state", f"one of a part's boards is silent: {seen}. Check its cable and power")
         if not self.live:
             board = self._boards[self._unchanged.index(max(self._unchanged))]
             return Fault("stale-state", f"no new state from {board} for {self._timeout * 1000:g} ms")
@@ -87,8 +93,8 @@ class Monitor:
         if not math.isfinite(sum(state.others.values())):
             name = next(name for name, value in state.others.items() if not math.isfinite(value))
             return Fault("invalid-state", f"{name}, which the model needs, reads {state.others[name]}")
-        if 0 < self._blank_ticks * self._period < _BLANK_DISTRUST:
-            return Fault("no-state", "every encoder of a board reads exactly zero")
+        if state.blank:
+            return Fault("no-state", BLANK)
         return None
 
     def _bad_reading(self, i: int, *readings: float) -> Fault:

@@ -60,7 +60,6 @@ def prepare_control_thread(config: Config) -> None:
 
 def _confine_all_threads(cpus: Iterable[int]) -> None:
     """YARP's too, since state and torque pass through them, and waking another processor is slow."""
-    os.sched_setaffinity(0, cpus)
     for thread in os.listdir("/proc/self/task"):
         with suppress(ProcessLookupError):
             os.sched_setaffinity(int(thread), cpus)

@@ -19,8 +19,10 @@ from .bulletin import Bulletin
 from .commands import Commands
 from .overruns import Overruns
 from .pacer import Pacer
+from .patience import with_patience
 from .process import collect_garbage, prepare_control_thread
 from .recorder import Recorder
+from .replies import Replies
 from .service import Mailbox, Publisher, Streams
 from .supervisor import Phase, Supervisor, internal_error
 from .telemetry import Timing, TimingLog
@@ -29,6 +31,7 @@ yarp = load_yarp()
 log = logging.getLogger(__name__)
 
 _LAST_RESORT = 8  # s until SIGALRM ends a process that cannot close its ports
+_LASTING_PAUSE = 1.5  # s of real time
 _GOODBYE = 3.0  # s of real time for the boards to confirm position mode; yarpmanager waits 15
 
 
@@ -64,6 +67,7 @@ class JlModule(yarp.RFModule):  # type: ignore[name-defined]
         if exists(f"{config.name}/rpc"):
             raise RobotError(f"a module named {config.name} is already running; stop it, or pass another --name")
         self._clock = open_clock(f"{config.name}/clock:i")
+        config = self._config = with_patience(config, self._clock)
         self._robot = YarpRobot(config, self._clock)
         self._supervisor = Supervisor(config, self._robot)
         self._commands, self._mailbox, self._timing = Commands(self._supervisor), Mailbox(), TimingLog()
@@ -78,7 +82,8 @@ class JlModule(yarp.RFModule):  # type: ignore[name-defined]
         prepare_control_thread(config)
         self._pacer = Pacer(config.period, self._clock, self._robot.stamps, self._robot.info.state_period)
         self._ready = True
-        self.attach(self._rpc)
+        self._replies = Replies(self.respond, self._help_lines)
+        self._rpc.setReader(self._replies)
         opened(self._rpc, f"{config.name}/rpc")
         log.info("idle, on YARP %s. Commands: yarp rpc %s/rpc", versions.version(), config.name)
         return True
@@ -97,6 +102,8 @@ class JlModule(yarp.RFModule):  # type: ignore[name-defined]
         try:
             words = bottles.to_list(command)
             name, arguments = split(words, [*self._commands.table, *self._own])
+            if name == "start" and (rival := self._robot.get_ready()):
+                raise RobotError(f"cannot start: {rival.detail}")
             if name not in self._own:
                 answer = self._mailbox.ask(words)
             else:
@@ -139,7 +146,7 @@ class JlModule(yarp.RFModule):  # type: ignore[name-defined]
             if self._pacer.wait():
                 self._tick()
             elif self._clock.paused:
-                supervisor.paused()
+                supervisor.paused(lasting=self._clock.standstill > _LASTING_PAUSE)
             self._robot.attend()
             if serve:
                 self._mailbox.serve(self._commands)
@@ -175,6 +182,7 @@ class JlModule(yarp.RFModule):  # type: ignore[name-defined]
             note, silence, streams = self._bulletin.note, self._robot.whole_body.silence(), self._streams
             note("state", f"the state is {supervisor.state}")
             note("estimator", silence and f"wholeBodyDynamics is absent: {silence}", logging.WARNING)
+            note("heat", supervisor.heat.warning, logging.WARNING)
             note("streams", f"refused {streams.last_refusal}" if streams.refused else None, logging.WARNING)
 
     def _status(self, _: Words) -> list[Any]:
@@ -199,6 +207,8 @@ class JlModule(yarp.RFModule):  # type: ignore[name-defined]
             "q": (state.q / unit).round(3).tolist() if state else [],
             "margin": (controller.space_at_limits.margin(state.q) / unit).round(3).tolist() if state else [],
             "verdict": output.verdict.name.lower() if output else "free",
+            "overload": round(100 * supervisor.heat.share),
+            "warning": supervisor.heat.warning or "none",
             "whole_body_dynamics": "ignored" if ignored else "absent" if robot.whole_body.silence() else "present",
             "refused": self._streams.refused,
             "refusal": self._streams.last_refusal,
@@ -215,6 +225,9 @@ class JlModule(yarp.RFModule):  # type: ignore[name-defined]
     def _help(self, _: Words) -> list[Any]:
         entries = (self._commands.table | self._own).items()
         return [[f"{name} {usage}".strip(), text] if text else [name] for name, (usage, text, _) in entries]
+
+    def _help_lines(self) -> list[str]:
+        return [f"{usage:34}  {''.join(text)}".rstrip() for usage, *text in self._help([])]
 
     def _quit(self, *_: object) -> list[Any]:
         self._quitting = True

@@ -6,9 +6,6 @@ Every way out of ENTERING and ACTIVE is through LEAVING, which ends only when th
 is in torque mode. A fault is a latch beside the phase: it starts LEAVING, and blocks `start` until `reset`.
 """
 
-import traceback
-from collections import deque
-from collections.abc import Mapping
 from concurrent.futures import Future
 from contextlib import suppress
 from enum import Enum
@@ -16,23 +13,29 @@ from enum import Enum
 import numpy as np
 
 from ..config import Config
+from ..control.arrays import Array
 from ..control.controller import Controller, Output
+from ..control.joints import missing_torque_caps
 from ..errors import InputError, JlError, RobotError
 from ..robot import modes
+from ..robot.gather import state_timeout
 from ..robot.interface import Fault, Robot, State
-from .holder import Holder
+from .coupled_crossing import CoupledCrossing
+from .departure import Departure, unheld
+from .entry import Entry, mode_timeout
+from .heat import Heat
+from .holder import Holder, at_board_rate
+from .latch import Callers, Latch
+from .latch import internal_error as internal_error
 from .monitor import Monitor
+from .posture import Posture
 from .preconditions import reason_not_to_start
 from .steering import Steering
 from .telemetry import Sample
 
 _WAIT_FOR_STATE = 5.0  # s; all of these are counted in ticks
-_WAIT_FOR_MODE = 1.0
-_WAIT_PER_JOINT = 0.3  # a real board confirms each joint in turn, for up to 250 ms
 _RETRY = 0.02
 _UNCONFIRMED = 1.0  # after this long, a fault is announced though position mode is not confirmed
-_BLIND_TICKS = 100
-_POSTURE_STEP = 0.002  # rad: below this, other joints have not moved but their encoders are noisy
 
 
 class Phase(Enum):
@@ -46,23 +49,23 @@ class Phase(Enum):
 class Supervisor:
     """Call `tick` once a period. `news` collects faults once the joints are out of torque mode."""
 
-    _posture: Mapping[str, float]  # of the other joints, as the controllers were last told
     _good: State  # the last state that could be believed
-    _blind: bool  # leaving with no state to go by
-    _clear_samples: int
-    _mode_timeout: float
+    _entry: Entry
+    _coupled: CoupledCrossing
+    _departure: Departure
 
     def __init__(self, config: Config, robot: Robot) -> None:
         self.config, self.robot = config, robot
-        self.fault: Fault | None = None
-        self.news: deque[Fault] = deque(maxlen=100)
+        self._latch, self._starting, self._stopping = Latch(), Callers(), Callers()
+        self.news, self._mode_timeout = self._latch.news, mode_timeout(config)
         self.last_state: State | None = None
         self.output: Output | None = None
-        self._starting: Future[None] | None = None
-        self._stopping: list[Future[None]] = []
-        self._announced = True
         self._fit_to_robot()
         self._go(Phase.IDLE)
+
+    @property
+    def fault(self) -> Fault | None:
+        return self._latch.fault
 
     @property
     def state(self) -> str:
@@ -70,29 +73,34 @@ class Supervisor:
 
     def standing(self) -> tuple[str, Fault | None]:
         """The state and its fault. They agree even when another thread asks."""
-        active = self.phase is Phase.ACTIVE or self._stopping
+        active = self.phase is Phase.ACTIVE or bool(self._stopping)
         fault = self.fault  # read last, as it is latched before the phase changes
         return "fault" if fault else "active" if active else "idle", fault
 
     def tick(self) -> Sample | None:
         """Read the state, check it, step the controller, write the torque. Returns what to publish."""
         self._ticks += 1
+        self._starting.tick()
         try:
             state = self.last_state = self.robot.read()
             self.monitor.update(state)
+            usable = state if self.monitor.fresh and not self.monitor.problem else None
+            if usable:
+                self._good = usable
             if self.phase in (Phase.ENTERING, Phase.ACTIVE) and (fault := self._find_fault(state)):
                 self.trip(fault)
-            if state and self.monitor.fresh and not self.monitor.problem:
-                self._control(self.monitor.t, state)
+            if usable:
+                self._control(self.monitor.t, usable)
+            if self.phase is Phase.LEAVING:
+                self._torque = self._departure.torque(state)
             if self._streaming:
                 self.robot.write(self._torque)
             self._advance(state)
+            if usable:
+                self.heat.update(self.monitor.t, usable, self._torque if self._streaming else None)
         except Exception as error:
             self.trip(internal_error(error))
-            with suppress(Exception):  # silence would make the firmware drop the limb
-                self._advance_leaving(self.last_state)
-                if self._streaming:
-                    self.robot.write(self._torque)
+            self._limp_on()
         return self._sample()
 
     def start(self) -> "Future[None]":
@@ -101,84 +109,86 @@ class Supervisor:
             raise InputError(f"in fault ({self.fault.name}: {self.fault.detail}); send 'reset' first")
         if self.phase is Phase.ACTIVE or self._starting:
             raise InputError("already started")
-        self._starting, self._asked = Future(), self._ticks
+        if reason := missing_torque_caps(self.config):
+            raise InputError(f"cannot start: {reason}")
         if self.phase is Phase.IDLE:
             self._go(Phase.WAITING)
-        return self._starting
+        return self._starting.add()
 
     def stop(self) -> "Future[None]":
         """The future ends when no joint is in torque mode."""
-        stopped: Future[None] = Future()
         self._leave(InputError("stopped before it had started"))
-        if self.phase is Phase.LEAVING and self._elapsed <= self._mode_timeout:
-            self._stopping.append(stopped)
-        elif self.phase is Phase.LEAVING:
-            stopped.set_exception(self._unconfirmed())
-        else:
-            stopped.set_result(None)
+        stopped = self._stopping.add()
+        if self.phase is not Phase.LEAVING:
+            self._stopping.answer()
+        elif self._elapsed > self._mode_timeout:
+            self._stopping.answer(_unconfirmed())
         return stopped
 
     def reset(self, hardware: bool = False) -> None:
         if self.phase in (Phase.ENTERING, Phase.ACTIVE):
             raise InputError("there is no fault, and the module is active; to end that, send 'stop'")
-        stuck = self.monitor.live and self.last_state and modes.TORQUE in self.last_state.modes
+        stuck = self.monitor.live and self.last_state and unheld(self.last_state)
         if self.phase is Phase.LEAVING and stuck and self._elapsed > self._mode_timeout:
-            raise self._unconfirmed()
+            raise _unconfirmed()
         if hardware:
             self.robot.clear_hardware_faults()
-        self._announce()
-        self.fault = None
+        self._latch.clear()
 
     def trip(self, fault: Fault) -> None:
         """Latch `fault`, unless an earlier one is latched, and leave torque mode."""
-        if self.fault is None:
-            self.fault, self._announced = fault, False
+        self._latch.set(fault)
         self._leave(RobotError(f"{fault.name}: {fault.detail}"))
         if self.phase is Phase.IDLE:
-            self._announce()
+            self._latch.announce()
 
-    def paused(self) -> None:
-        """In place of `tick` while the clock stands still. No state will come, so answers must do."""
-        if self._starting:
+    def paused(self, lasting: bool = True) -> None:
+        """In place of `tick` while the clock stands still. No state arrives in a pause, so trust the board's reply.
+
+        Only a `lasting` pause makes `start` fail: a short one may be a busy machine.
+        """
+        if self._starting and lasting:
             self._leave(InputError("the simulation is paused"))
         if self.phase is Phase.LEAVING and not self.robot.switching:
             self._finish_stopping(None)
 
     def _find_fault(self, state: State | None) -> Fault | None:
-        if state is None or self.monitor.problem:
-            return self.monitor.problem
-        if self.phase is Phase.ACTIVE:
-            wrong = self.monitor.wrong_mode(state, (modes.TORQUE,))
-            return self.robot.trouble() or wrong or self.monitor.crossing(state, self.controller.space)
-        if dragged := set(state.others_in_torque) - self._others_before:
-            return Fault(
-                "coupled-joints", f"{', '.join(sorted(dragged))} changed mode too; control the whole coupled set"
-            )
-        if self._elapsed > self._mode_timeout:
-            late = [name for name, mode in zip(self.config.joints, state.modes, strict=True) if mode != modes.TORQUE]
-            why = "the board does not answer" if self.robot.switching else "the board answered, and did nothing"
-            return Fault("mode-switch", f"{', '.join(late) or 'a joint'} did not enter torque mode: {why}")
-        return self.robot.trouble() or self.monitor.wrong_mode(state, (modes.TORQUE, modes.POSITION))
+        monitor, robot = self.monitor, self.robot
+        if state is None or monitor.problem:
+            return monitor.problem
+        if self.phase is Phase.ENTERING:
+            fault = self._entry.fault(state, self._elapsed, robot.switching) or robot.trouble()
+            return fault or monitor.wrong_mode(state, (modes.TORQUE, modes.POSITION))
+        fault = robot.trouble() or monitor.wrong_mode(state, (modes.TORQUE,))
+        return fault or monitor.crossing(state, self.controller.space) or self._coupled.fault(state.q)
 
     def _control(self, t: float, state: State) -> None:
-        self._good = state
-        if any(abs(now - self._posture.get(name, np.inf)) > _POSTURE_STEP for name, now in state.others.items()):
-            self._posture = state.others
-            self.controller.set_posture(state.others)
-            self._holder.controller.set_posture(state.others)
+        self._posture.follow(state.others)
         if self.phase is Phase.ACTIVE:
             self.output = self.steering.step(t, state.q, state.dq)
             self._torque = self.output.torque
-        elif self._streaming and not self._blind:
+        elif self.phase is Phase.ENTERING:
             self._torque = self._holder.torque(t, state)
+
+    def _limp_on(self) -> None:
+        """After an exception, do each thing that can still be done. Silence would make the firmware drop the limb."""
+        if self.phase is Phase.LEAVING:
+            with suppress(Exception):
+                self._torque = self._departure.torque(None)
+            with suppress(Exception):
+                self._advance_leaving(self.last_state)
+        if self._streaming:
+            with suppress(Exception):
+                self.robot.write(self._torque)
 
     def _advance(self, state: State | None) -> None:
         if self.phase is Phase.WAITING:
             self._advance_waiting(state)
         elif self.phase is Phase.ENTERING and state and not self.robot.switching and set(state.modes) == {modes.TORQUE}:
             self.steering.begin(self.monitor.t, state.q, state.dq, self._torque)
+            self._coupled = CoupledCrossing(self.controller, state.q)
             self._go(Phase.ACTIVE)
-            self._finish_starting(None)
+            self._starting.answer()
         elif self.phase is Phase.LEAVING:
             self._advance_leaving(state)
 
@@ -197,87 +207,63 @@ class Supervisor:
             self._leave(InputError(f"cannot start: {reason}"))
         elif self.monitor.fresh:
             self._holder.enter(self.monitor.t, state)
-            self._torque = self._holder.torque(self.monitor.t, state)
-            self._others_before = set(state.others_in_torque)
+            self._torque, self._entry = self._holder.torque(self.monitor.t, state), Entry(self.config, state)
             self._go(Phase.ENTERING)
             self.robot.write(self._torque)
             self.robot.enter_torque_mode()
 
     def _advance_leaving(self, state: State | None) -> None:
-        if self.phase is not Phase.LEAVING:
-            return
-        seen = state.modes if state and self.monitor.live else None
-        clear = seen is not None and modes.TORQUE not in seen and not self.robot.switching
-        # The sample that follows an answer may be older than it, so one clear sample proves nothing.
-        self._clear_samples = self._clear_samples + self.monitor.fresh if clear else 0
-        if self._clear_samples >= 2:
+        if self._departure.confirmed(state, self.robot.switching):
             self.robot.stand_down()
             self._go(Phase.WAITING if self._starting else Phase.IDLE)
             self._finish_stopping(None)
             return
-        if seen and modes.TORQUE in seen and self._ticks % max(round(_RETRY / self.config.period), 1) == 0:
+        period = self.config.period
+        if state and self.monitor.live and unheld(state) and self._ticks % max(round(_RETRY / period), 1) == 0:
             self.robot.leave_torque_mode()
-        if self.monitor.problem and not self._blind:
-            self._go_blind()
-        elif self._blind and state and not self.monitor.problem and self._elapsed > _UNCONFIRMED:
-            self._holder.leave(self.monitor.t, state)  # the state is back
-            self._blind = False
         if self._stopping and self._elapsed > self._mode_timeout:
-            self.trip(Fault("mode-switch", str(self._unconfirmed())))
-            self._finish_stopping(self._unconfirmed())
+            self.trip(Fault("mode-switch", str(_unconfirmed())))
+            self._finish_stopping(_unconfirmed())
         elif self._elapsed > _UNCONFIRMED:
-            self._announce()
-        if self._starting and (self._ticks - self._asked) * self.config.period > _WAIT_FOR_STATE:
-            self._finish_starting(self._unconfirmed())
+            self._latch.announce()
+        if self._starting.ticks * period > _WAIT_FOR_STATE:
+            self._starting.answer(_unconfirmed())
 
     def _leave(self, why_not_started: JlError) -> None:
         if self.phase in (Phase.ENTERING, Phase.ACTIVE):
+            self._departure = Departure(
+                self._holder,
+                self.monitor,
+                self.config.period,
+                self._good,
+                fade_from=None if self.fault else self._torque,
+                load=self._load(),
+            )
             self._go(Phase.LEAVING)
             self.robot.leave_torque_mode()
-            if self.monitor.problem:
-                self._go_blind()
-            else:
-                self._holder.leave(self.monitor.t, self._good, None if self.fault else self._torque)
         elif self.phase is Phase.WAITING:
             self._go(Phase.IDLE)
-        self._finish_starting(why_not_started)
+        self._starting.answer(why_not_started)
 
-    def _go_blind(self) -> None:
-        self._blind, self._torque = True, self._holder.blind_torque(self._good.q)
+    def _load(self) -> Array | None:
+        """The torque that keeps the joints from accelerating, as the controller last estimated it."""
+        return self.controller.model.bias - self.output.disturbance if self.output else None
 
     def _go(self, phase: Phase) -> None:
-        self.phase, self._ticks, self._asked = phase, 0, 0
-        self._blind, self._clear_samples, self.output = False, 0, None
-
-    def _finish_starting(self, error: JlError | None) -> None:
-        _settle([self._starting] if self._starting else [], error)
-        self._starting = None
+        self.phase, self._ticks, self.output = phase, 0, None
 
     def _finish_stopping(self, error: JlError | None) -> None:
-        waiting, self._stopping = self._stopping, []
-        _settle(waiting, error)
-        self._announce()
-
-    def _announce(self) -> None:
-        if self.fault and not self._announced:
-            self.news.append(self.fault)
-        self._announced = True
-
-    def _unconfirmed(self) -> RobotError:
-        return RobotError("the board has not confirmed position mode. Still trying; be ready with the emergency stop")
+        self._stopping.answer(error)
+        self._latch.announce()
 
     def _fit_to_robot(self) -> None:
-        info, config = self.robot.info, self.config
-        # The controller steps once a sample, so a board that is slower than the tick sets its period.
-        if info.state_period and info.state_period > 1.4 * config.period:
-            config = config.changed(period=min(info.state_period, 0.1))
+        info = self._info = self.robot.info
+        config = at_board_rate(self.config, info.state_period)
         self.controller, self._holder = Controller(config, info.limits), Holder(config, info.limits)
-        self.steering, self._info = Steering(config, self.controller), info
-        timeout = config.state_timeout or max(4 * self.config.period, 2 * config.period, 0.04)
-        self.monitor = Monitor(self.config, self.controller.joints, timeout)
-        self._posture = {}
+        self.steering, self._posture = Steering(config, self.controller), Posture(self.controller)
+        self.monitor = Monitor(self.config, self.controller.joints, state_timeout(self.config, info.state_period))
+        self.heat = Heat(self.config)
         self._torque = np.zeros(len(config.joints))
-        self._mode_timeout = _WAIT_FOR_MODE + _WAIT_PER_JOINT * min(len(config.joints), 7)
 
     def _sample(self) -> Sample | None:
         if self.last_state is None:
@@ -301,19 +287,9 @@ class Supervisor:
     @property
     def _streaming(self) -> bool:
         if self.phase is Phase.LEAVING:  # on a cut link torques would queue up, and arrive long outdated
-            return self.monitor.live or self._ticks < _BLIND_TICKS
+            return self.monitor.live or self._elapsed < self._mode_timeout
         return self.phase in (Phase.ENTERING, Phase.ACTIVE)
 
 
-def internal_error(error: Exception) -> Fault:
-    place = traceback.walk_tb(error.__traceback__)
-    where = [f" in {frame.f_code.co_name}, line {line}" for frame, line in place][-1:]
-    return Fault("internal-error", f"{type(error).__name__}: {error}{''.join(where)}")
-
-
-def _settle(futures: "list[Future[None]]", error: JlError | None) -> None:
-    for future in futures:
-        if error:
-            future.set_exception(error)
-        else:
-            future.set_result(None)
+def _unconfirmed() -> RobotError:
+    return RobotError("the board has not confirmed position mode. Still trying; be ready with the emergency stop")

@@ -3,26 +3,18 @@
 import math
 import threading
 from collections.abc import Sequence
-from typing import NamedTuple
 
 from ..errors import RobotError
 from ..runtime.locate import load_yarp
 from . import modes, versions
+from .interface import Reading as Reading
 from .vectors import Buffer
 
-
-class Reading(NamedTuple):
-    """All axes of a board."""
-
-    stamp: float
-    positions: list[float]
-    speeds: list[float]
-    torques: list[float]
-    modes: tuple[str, ...]
+_COMPLIANT = modes.encode(modes.COMPLIANT)
 
 
 class Board:
-    """`stamp`, `read` and `write` use the streams and return at once. The rest are RPC calls, which can hang."""
+    """Reading the state and `write` use the streams and return at once. The rest are RPC calls, which can hang."""
 
     def __init__(self, remote: str, local: str, carrier: str = "fast-tcp", strict: bool = False) -> None:
         yarp, self.remote = load_yarp(), remote
@@ -47,6 +39,9 @@ class Board:
         self.names = [str(info.getAxisName(axis)) for axis in range(count)]
         self._positions, self._stamps, self._speeds, self._torques = (Buffer(count) for _ in range(4))
         self._read_modes = versions.mode_reader(self._modes, count)
+        self._interaction = driver.viewIInteractionMode()
+        self._read_interaction = versions.interaction_reader(self._interaction, count)
+        self._calling, self._references = threading.Lock(), Buffer(count)
         self._known_modes: tuple[list[int], tuple[str, ...]] = [], ()
         self._writing, self._sent_axes, self._sent = threading.Lock(), Buffer(count, int), Buffer(count)
 
@@ -65,7 +60,16 @@ class Board:
             return None
         sensed = self._torque.getTorques(self._torques.vector)
         torques = self._torques.read() if sensed else [math.nan] * len(self.names)
-        return Reading(stamp, self._positions.read(), self._speeds.read(), torques, self.modes())
+        return Reading(stamp, self._positions.read(), self._speeds.read(), torques, self.modes(), self.compliant())
+
+    def unread(self) -> Reading:
+        """What stands in for `read` when the encoders are flagged invalid: only the modes are known."""
+        zeros = [0.0] * len(self.names)
+        return Reading(math.nan, zeros, zeros, zeros, self.modes(), self.compliant())
+
+    def compliant(self) -> tuple[int, ...]:
+        codes = self._read_interaction()
+        return tuple(axis for axis, code in enumerate(codes) if code == _COMPLIANT) if _COMPLIANT in codes else ()
 
     def modes(self) -> tuple[str, ...]:
         codes = self._read_modes()
@@ -82,8 +86,17 @@ class Board:
                 self._torque.setRefTorques(len(axes), self._sent_axes.write(axes), self._sent.write(torques))
 
     def set_mode(self, axis: int, mode: str) -> None:
-        """Boards answer true and do nothing, or false and do it, so the answer is dropped."""
-        self._modes.setControlMode(axis, modes.encode(mode))
+        """A control or interaction mode. Boards answer true and do nothing, or false and do it, so that is dropped."""
+        interaction = mode in (modes.STIFF, modes.COMPLIANT)
+        with self._calling:
+            (self._interaction.setInteractionMode if interaction else self._modes.setControlMode)(
+                axis, modes.encode(mode)
+            )
+
+    def references(self) -> list[float]:
+        """The torques that the board was last given, by anyone. Empty if it does not say."""
+        with self._calling:
+            return self._references.read() if self._torque.getRefTorques(self._references.vector) else []
 
     def limits(self, axis: int) -> tuple[float, float] | None:
         """None where the board has none to give, which some say as (0, 0)."""

@@ -23,7 +23,12 @@ class Clock:
 
     @property
     def paused(self) -> bool:
-        return False
+        return self.standstill > _PAUSE
+
+    @property
+    def standstill(self) -> float:
+        """For how long, in real time, the clock has not moved."""
+        return 0.0
 
     def maintain(self) -> None:
         """Work that may block, for a background thread."""
@@ -56,8 +61,8 @@ class SimulatedClock(Clock):
         return self._time
 
     @property
-    def paused(self) -> bool:
-        return self._connected and time.monotonic() - self._heard > _PAUSE
+    def standstill(self) -> float:
+        return time.monotonic() - self._heard if self._connected else 0.0
 
     def maintain(self) -> None:
         self._connected = self._port.getInputCount() > 0

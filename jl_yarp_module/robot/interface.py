@@ -28,6 +28,17 @@ class WholeBody(NamedTuple):
     wrenches: Array  # a row for each configured port: force, then moment
 
 
+class Reading(NamedTuple):
+    """All axes of a board, in its own units."""
+
+    stamp: float
+    positions: list[float]
+    speeds: list[float]
+    torques: list[float]
+    modes: tuple[str, ...]
+    compliant: tuple[int, ...] = ()  # the axes whose position mode is a spring
+
+
 class State(NamedTuple):
     """The latest sample of the controlled joints. It repeats until a new one comes."""
 
@@ -38,7 +49,9 @@ class State(NamedTuple):
     modes: tuple[str, ...]  # see modes.py
     others: Mapping[str, float]  # positions of the joints that are not controlled
     others_in_torque: tuple[str, ...] = ()  # those of them that share a board and are in torque mode
-    blank: bool = False  # a board reports nothing but zeros
+    blank: bool = False  # a board reports nothing but zeros, and cannot be believed
+    silent: tuple[str, ...] = ()  # axes whose board has stopped, while the rest of their part goes on
+    compliant: tuple[str, ...] = ()  # controlled joints that position mode would not hold
 
 
 class Robot(Protocol):
@@ -60,7 +73,7 @@ class Robot(Protocol):
         """Ask for it. Only `State.modes` tells whether it happened."""
 
     def leave_torque_mode(self) -> None:
-        """Ask for position mode, on the joints that are neither faulted nor put elsewhere by someone."""
+        """Ask for stiff position mode, on the joints that are neither faulted nor put elsewhere by someone."""
 
     def stand_down(self) -> None:
         """The supervisor has seen that no joint is left in torque mode."""

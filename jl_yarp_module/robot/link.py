@@ -6,14 +6,15 @@ from functools import partial
 
 import numpy as np
 
-from .. import icub
 from ..config import Config
 from ..control.arrays import Array
 from ..errors import ConfigError, unknown
-from . import modes
 from .board import Board
+from .echo import Echo
+from .gather import Gather, other_joints
 from .interface import RobotInfo, State
 from .ports import exists, in_background, unique_name
+from .rivals import Rivals
 from .switch import ModeSwitch
 
 
@@ -24,6 +25,9 @@ class Link:
         self.boards: list[Board] = []
         self._watched: list[Board] = []
         self._switches: list[ModeSwitch] = []
+        self._slots: list[dict[int, int]] = []  # each board's controlled axes, and their places in the configuration
+        self._torque: list[float] = []
+        self._echo = Echo(list(config.joints), config.period)
         try:
             self._open(config, strict)
         except BaseException:
@@ -31,42 +35,34 @@ class Link:
             raise
 
     def _open(self, config: Config, strict: bool) -> None:
-        local, joints = unique_name("link"), config.urdf.joints
+        local, order, limits = unique_name("link"), list(config.joints), {}
         self.axes: dict[str, list[int]] = {}  # the controlled ones of each board, ascending
-        self._slots: list[list[int]] = []  # where these stand in the configuration
-        self._places: list[tuple[int, int, float]] = [(0, 0, 0)] * len(config.joints)  # board, axis and unit
-        limits, order = {}, list(config.joints)
+        self.axis_of: dict[str, int] = {}
         for number, part in enumerate(config.parts):
             board = Board(f"/{config.robot}/{part}", f"{local}/{part}", config.carrier, strict)
             self.boards.append(board)
             mine = [name for name, joint in config.joints.items() if joint.part == part]
-            for name in set(mine) - set(board.names):
-                raise ConfigError(f"joints.{name}: on the board {board.remote}, {unknown('axis', name, board.names)}")
-            self.axes[board.remote] = axes = sorted(board.names.index(name) for name in mine)
-            self._slots.append([order.index(board.names[axis]) for axis in axes])
-            for axis, slot in zip(axes, self._slots[-1], strict=True):
-                unit = joints[order[slot]].unit
-                self._places[slot] = number, axis, unit
-                if stated := board.limits(axis):
-                    limits[order[slot]] = stated[0] * unit, stated[1] * unit
+            for name in mine:
+                if name not in board.names:
+                    why = unknown("axis", name, board.names)
+                    raise ConfigError(f"joints.{name}: on the board {board.remote}, {why}")
+                self.axis_of[name], unit = board.names.index(name), config.urdf.joints[name].unit
+                if stated := board.limits(self.axis_of[name]):
+                    limits[name] = stated[0] * unit, stated[1] * unit
+            self.axes[board.remote] = axes = sorted(self.axis_of[name] for name in mine)
+            self._slots.append({axis: order.index(board.names[axis]) for axis in axes})
             self._switches.append(ModeSwitch(board, partial(self._resend, number)))
 
-        bystanders = config.urdf.bystanders(order)
-        usual = [icub.PART_OF[name] for name in bystanders if name in icub.PART_OF]
+        part_of = config.robot_profile.part_of
+        usual = [part_of[name] for name in other_joints(config) if name in part_of]
         for part in dict.fromkeys([*config.observed_parts, *usual]):
             remote = f"/{config.robot}/{part}"
             if part not in config.parts and (part in config.observed_parts or exists(f"{remote}/stateExt:o")):
                 self._watched.append(Board(remote, f"{local}/{part}", config.carrier))
-        self._others = [
-            (name, number, axis, joints[name].unit)
-            for number, board in enumerate(self.boards + self._watched)
-            for axis, name in enumerate(board.names)
-            if name in bystanders
-        ]
-        self.unseen = sorted(set(bystanders) - {other[0] for other in self._others} - config.posture.keys())
-        self.axis_of = {name: axis for name, (_, axis, _) in zip(order, self._places, strict=True)}
-        self._torque, self._every_mode = list[float](), list[tuple[str, ...]]()
         self.info = RobotInfo(limits, self._state_period())
+        self._gather = Gather(config, [board.names for board in self.boards + self._watched], self.info.state_period)
+        self.unseen = self._gather.unseen
+        self.rivals = Rivals(self.boards, self._slots, self._echo)
 
     @property
     def switching(self) -> bool:
@@ -76,43 +72,21 @@ class Link:
         return [board.stamp() for board in self.boards]
 
     def read(self) -> State | None:
-        readings, stamps, positions, every, blank = [], [], [], [], False
-        for board in self.boards:
-            if (said := board.read()) is None:
-                return None
-            readings.append(said)
-            stamps.append(said.stamp)
-            positions.append(said.positions)
-            every.append(said.modes)
-            blank = blank or not any(said.positions)
-        if every != self._every_mode:
-            self._sort_modes(every)
-        for board in self._watched:
-            positions.append(board.positions())
-        q, dq, torque = [], [], []
-        for number, axis, unit in self._places:
-            said = readings[number]
-            q.append(said.positions[axis] * unit)
-            dq.append(said.speeds[axis] * unit)
-            torque.append(said.torques[axis])
-        others = {name: positions[b][axis] * unit for name, b, axis, unit in self._others if positions[b]}
-        return State(
-            tuple(stamps), np.array(q), np.array(dq), np.array(torque), self._modes, others, self._in_torque, blank
-        )
+        readings = [said for board in self.boards if (said := board.read())]
+        if len(readings) < len(self.boards):
+            return None
+        return self._gather.state(readings, [board.positions() for board in self._watched])
 
     def write(self, torque: Array) -> None:
         self._torque = torque.tolist()
+        self._echo.sent(self._torque)
         for number in range(len(self.boards)):
             self._resend(number)
 
     def request(self, mode: str, only_from: tuple[str, ...]) -> None:
         """Ask for `mode` on the controlled axes that are now in one of `only_from`."""
-        for board, switch in zip(self.boards, self._switches, strict=True):
-            now = board.modes()
-            steps = (modes.FORCE_IDLE, mode) if modes.HARDWARE_FAULT in only_from else (mode,)
-            switch.request(
-                [(axis, step) for axis in self.axes[board.remote] if now[axis] in only_from for step in steps]
-            )
+        for axes, switch in zip(self.axes.values(), self._switches, strict=True):
+            switch.bring(axes, mode, only_from)
 
     def wait(self, timeout: float) -> None:
         """For the requests to be answered."""
@@ -121,6 +95,8 @@ class Link:
             switch.wait(max(deadline - time.monotonic(), 0))
 
     def close(self) -> None:
+        if hasattr(self, "rivals"):
+            self.rivals.close()
         for switch in self._switches:
             switch.close()
         for closing in [in_background(board.close) for board in self.boards + self._watched]:
@@ -130,17 +106,7 @@ class Link:
         """Also runs straight after each mode change, for boards that begin torque mode from zero."""
         if torque := self._torque:
             board = self.boards[number]
-            board.write(self.axes[board.remote], [torque[slot] for slot in self._slots[number]])
-
-    def _sort_modes(self, every: list[tuple[str, ...]]) -> None:
-        """Into the controlled joints' modes, and the names of other axes that are in torque mode."""
-        self._every_mode, self._modes = every, tuple(every[number][axis] for number, axis, _ in self._places)
-        self._in_torque = tuple(
-            name
-            for board, now in zip(self.boards, every, strict=True)
-            for axis, name in enumerate(board.names)
-            if now[axis] == modes.TORQUE and axis not in self.axes[board.remote]
-        )
+            board.write(self.axes[board.remote], [torque[slot] for slot in self._slots[number].values()])
 
     def _state_period(self) -> float | None:
         """The slowest board's, from its stamps. None if one is silent."""

@@ -1,6 +1,11 @@
 """Control modes, by YARP's vocabs for them."""
 
+from collections.abc import Iterable
+
+from .interface import Reading
+
 POSITION, TORQUE, IDLE, FORCE_IDLE, HARDWARE_FAULT, UNKNOWN = "pos", "torq", "idl", "fidl", "hwfa", "unkw"
+STIFF, COMPLIANT = "stif", "comp"  # interaction modes: whether position mode is rigid, or a spring
 
 # Asking for position mode would power an idle joint, or take over one that somebody else drives.
 RELEASABLE = (POSITION, TORQUE, UNKNOWN)
@@ -10,6 +15,20 @@ _WORDS = {POSITION: "position", TORQUE: "torque", IDLE: "idle", HARDWARE_FAULT: 
 
 def word(mode: str) -> str:
     return _WORDS.get(mode, mode)
+
+
+def changes(said: Reading, axes: Iterable[int], mode: str, only_from: tuple[str, ...]) -> list[tuple[int, str]]:
+    """The requests that bring to `mode` those of `axes` that are in one of `only_from`.
+
+    A board takes them one at a time. So joints in torque mode come first, and among them the fastest.
+    """
+    steps = []
+    for axis in sorted(axes, key=lambda axis: -abs(said.speeds[axis]) if said.modes[axis] == TORQUE else 1):
+        if TORQUE in only_from and axis in said.compliant and said.modes[axis] in RELEASABLE:
+            steps.append((axis, STIFF))
+        if said.modes[axis] in only_from:
+            steps += [(axis, FORCE_IDLE), (axis, mode)] if said.modes[axis] == HARDWARE_FAULT else [(axis, mode)]
+    return steps
 
 
 def encode(vocab: str) -> int:

@@ -14,6 +14,7 @@ from ..runtime.locate import load_yarp
 from . import bottles
 
 T = TypeVar("T")
+OWN_PREFIX = "/jl-yarp/"
 _serial = itertools.count()
 
 
@@ -40,6 +41,12 @@ def bounded(work: Callable[[], T], timeout: float, who: str) -> T:
 
 def require_name_server() -> None:
     network = load_yarp().Network
+    # With no address to try, YARP makes all ports local to this process, and then says that all is well.
+    if not network.getNameServerContact().isValid():
+        raise RobotError(
+            f"no YARP name server is configured for the namespace {network.getNameServerName()}; "
+            "start 'yarpserver', or find the robot's with 'yarp detect --write' or 'yarp conf HOST PORT'"
+        )
     if not bounded(lambda: network.checkNetwork(2.0), 8, "the YARP name server"):
         raise RobotError("no YARP name server answers; start 'yarpserver', or point at yours with 'yarp conf'")
 
@@ -56,8 +63,13 @@ def connect(source: str, target: str, carrier: str = "fast_tcp") -> bool:
     return exists(source) and bool(load_yarp().Network.connect(source, target, carrier, True))
 
 
+def console_port(robot: str) -> str:
+    """The built-in simulator's."""
+    return f"/{robot}/sim/rpc"
+
+
 def unique_name(purpose: str) -> str:
-    return f"/jl-yarp/{os.uname().nodename}/{os.getpid()}/{purpose}{next(_serial)}"
+    return f"{OWN_PREFIX}{os.uname().nodename}/{os.getpid()}/{purpose}{next(_serial)}"
 
 
 def opened(port: T, name: str) -> T:

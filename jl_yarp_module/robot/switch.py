@@ -3,6 +3,7 @@
 import threading
 from collections.abc import Callable, Sequence
 
+from . import modes
 from .board import Board
 
 
@@ -24,6 +25,10 @@ class ModeSwitch:
         with self._changed:
             self._todo = list(changes)
             self._changed.notify_all()
+
+    def bring(self, axes: Sequence[int], mode: str, only_from: tuple[str, ...]) -> None:
+        """Ask for `mode` on those of `axes` that are now in one of `only_from`."""
+        self.request(modes.changes(self._board.read() or self._board.unread(), axes, mode, only_from))
 
     def wait(self, timeout: float | None) -> bool:
         with self._changed:

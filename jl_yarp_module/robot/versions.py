@@ -41,6 +41,14 @@ def mode_reader(control_mode: Any, axes: int) -> Callable[[], list[int]]:
     return lambda: codes.read() if control_mode.getControlModes(codes.vector) else [-1] * axes
 
 
+def interaction_reader(interaction: Any, axes: int) -> Callable[[], list[int]]:
+    """As `mode_reader`, for the interaction modes."""
+    if major() >= 4:
+        return lambda: [interaction.getInteractionMode(axis) for axis in range(axes)]
+    codes = Buffer(axes, int)
+    return lambda: codes.read() if interaction.getInteractionModes(codes.vector) else [-1] * axes
+
+
 def require_board(remote: str) -> None:
     """Raise unless a board that speaks our protocol is at `remote`. The two protocols differ in port names."""
     ours = min(major(), 4)

@@ -20,6 +20,7 @@ from .whole_body import WholeBodyPorts
 log = logging.getLogger(__name__)
 
 _OPENING = 20.0  # s, for all boards to answer
+_LOADING = 8.0  # s of real time, for a new watchdog
 _BEAT = 0.002  # s: the watchdog needs no more than this
 _LONGEST_WAIT = 0.5  # s of real time
 _SILENCE = 0.5  # s of real time without state, after which the boards are opened anew
@@ -58,17 +59,22 @@ class YarpRobot:
         return stamps
 
     def read(self) -> State | None:
+        if time.monotonic() - self._beaten > self._config.watchdog_timeout:
+            self._feed_watchdog()  # we stalled, so learn whether it has acted before judging what the boards say
         return self._link.read()
 
     def write(self, torque: Array) -> None:
         self._link.write(torque)
+        self._watchdog.torque[:] = torque
 
     def enter_torque_mode(self) -> None:
         self._watchdog.arm(True)
         self.whole_body.expect_present()
+        self._link.rivals.set_driving(True)
         self._link.request(modes.TORQUE, only_from=(modes.POSITION,))
 
     def leave_torque_mode(self) -> None:
+        self._link.rivals.set_driving(False)
         if self._leaving and self.switching:  # our connection may be the one that hangs
             self._watchdog.release_now()
             return
@@ -93,6 +99,15 @@ class YarpRobot:
             return Fault("name-server", "the YARP name server does not answer, so nobody could send 'stop'")
         if self._config.whole_body_dynamics == "required" and (silence := self.whole_body.silence()):
             return Fault("whole-body-dynamics", f"wholeBodyDynamics is required, and {silence}")
+        return self._link.rivals.fault
+
+    def get_ready(self) -> Fault | None:
+        """Before `start`, off the control thread: let a new watchdog load, and look for a known rival right now."""
+        give_up = time.monotonic() + _LOADING
+        while not self._watchdog.alive and time.monotonic() < give_up:
+            time.sleep(0.02)
+        with suppress(RobotError):  # boards that do not answer are found out by their state
+            return bounded(self._link.rivals.roll_call, 2, "the robot")
         return None
 
     def attend(self) -> None:
@@ -103,13 +118,13 @@ class YarpRobot:
             if isinstance(new, Link):
                 old, self._link, self._heard = self._link, new, time.monotonic()
             else:
+                new.torque[:] = self._watchdog.torque
                 new.arm(self._watchdog.armed)
                 self._watchdog.arm(False)
                 old, self._watchdog = self._watchdog, new
             in_background(old.close)
-        if (now := time.monotonic()) - self._beaten > _BEAT:
-            self._beaten = now
-            self._watchdog.beat()
+        if time.monotonic() - self._beaten > _BEAT:
+            self._feed_watchdog()
 
     def end_watchdog(self) -> None:
         self._closing.set()
@@ -122,21 +137,29 @@ class YarpRobot:
         self.whole_body.close()
         self._link.close()
 
+    def _feed_watchdog(self) -> None:
+        self._beaten = time.monotonic()
+        self._watchdog.beat()
+
     def _await_answer(self) -> None:
         """Briefly, on the robot's clock. A simulator in lockstep stands still meanwhile, and cannot run ahead."""
-        period, began, give_up = self._config.period, self._clock.now(), time.monotonic() + _LONGEST_WAIT
+        period, began = self._config.period, self._clock.now()
+        # Real boards, and a simulator of them, answer only after some periods, and need their torques meanwhile.
+        give_up = time.monotonic() + (period if self._config.geared else _LONGEST_WAIT)
         patience = 1.5 * period if self._clock.simulated else period / 2  # its clock may trail its state by a step
         while self.switching and abs(self._clock.now() - began) < patience and time.monotonic() < give_up:
             self._link.wait(period / 4)
 
     def _open_link(self) -> Link:
         # A simulator in lockstep must get every torque. If its link is cut its clock stops too, so nothing is written.
-        return bounded(
+        link = bounded(
             lambda: Link(self._config, strict=self._clock.simulated), _OPENING, f"the robot /{self._config.robot}"
         )
+        link.rivals.watch()
+        return link
 
     def _start_watchdog(self, link: Link) -> Watchdog:
-        return Watchdog(link.axes, self._config.watchdog_timeout, self._config.carrier)
+        return Watchdog(link.axes, self._config.watchdog_timeout, self._config.carrier, self._config)
 
     def _keep(self) -> None:
         rounds = 0
@@ -158,7 +181,8 @@ class YarpRobot:
                     raise RobotError("the boards are silent")
                 if self._heard != before:
                     raise RobotError("the old link speaks again")
-                self._replacements = [link, self._start_watchdog(link)]
+                self._watchdog.alive = False  # its connections broke too. The link need not wait for a new one
+                self._replacements = [link]
             except RobotError:
                 in_background(link.close)
         elif not self._watchdog.alive:

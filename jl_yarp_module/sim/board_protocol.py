@@ -8,11 +8,11 @@ from ..robot.bottles import FAIL, OK, Vocab
 from .firmware import Firmware
 
 _IS = Vocab("is")
-_STIFF = modes.encode("stif")
 _MOST_TORQUE = 2000.0
 # Requests about one joint, about a group, and about all, by what they concern.
 _FORMS = {
     "mode": ("cmod", "cmog", "cmds"),
+    "interaction": ("mode", "modg", "mods"),
     "move": ("pos", "posg", "poss"),
     "speed": ("vel", "velg", "vels"),
     "torque": ("dtq", "dtqg", "dtqs"),
@@ -33,25 +33,24 @@ class BoardProtocol:
                     return [Vocab("prot"), 1, 9, 0, OK]
                 case ["get", subject, *arguments]:
                     return [_IS, Vocab(subject), *self._get(subject, arguments), OK]
-                case ["set", "intm", *_]:
-                    return [OK]
                 case ["set", "sto", joint]:
                     return self._stop([self._axis(joint)])
                 case ["set", "stos"]:
                     return self._stop(self.axes)
-                case ["set", "icmd", vocab, *arguments] | ["set", vocab, *arguments]:
+                case ["set", "icmd" | "intm", vocab, *arguments] | ["set", vocab, *arguments]:
                     return [OK if self._set(vocab, arguments) else FAIL]
         except (LookupError, TypeError, ValueError):
             pass
         return [FAIL]
 
-    def stream(self, message: list[Any]) -> None:
-        """A message of `command:i`: a head, and the values."""
+    def stream(self, message: list[Any]) -> list[int]:
+        """A message of `command:i`: a head, and the values. Returns the axes to which it gave a torque."""
         try:
             (vocab, *head), values = message
-            self._set(vocab, [*head, values[0] if vocab == "dtq" else values])
+            subject, changes = self._parse(vocab, [*head, values[0] if vocab == "dtq" else values])
+            return [axis for axis, value in changes if self._change(subject, axis, value) and subject == "torque"]
         except (LookupError, TypeError, ValueError):
-            pass
+            return []
 
     def state(self) -> list[Any]:
         """A message of `stateExt:o`: eleven vectors, each with a flag that says whether it is valid."""
@@ -59,11 +58,13 @@ class BoardProtocol:
         q, dq = ([values[axis] / units[axis] for axis in self.axes] for values in (said.q, said.dq))
         none, torque = [0.0] * len(self.axes), said.torque[self.axes].tolist()
         codes = [modes.encode(said.modes[axis]) for axis in self.axes]
+        compliant = self._firmware.mischief.compliant
+        interaction = [modes.encode(modes.COMPLIANT if axis in compliant else modes.STIFF) for axis in self.axes]
         return [
             *(q, OK, dq, OK, none, FAIL),  # joint position, speed, acceleration
             *(none, FAIL) * 3,  # the motor's
             *(torque, OK, none, FAIL, none, FAIL),  # torque, PWM, current
-            *(codes, OK, [_STIFF] * len(codes), OK),
+            *(codes, OK, interaction, OK),
         ]
 
     def _get(self, subject: str, arguments: list[Any]) -> list[Any]:
@@ -97,21 +98,27 @@ class BoardProtocol:
         raise LookupError(subject)
 
     def _set(self, vocab: str, arguments: list[Any]) -> bool:
+        subject, changes = self._parse(vocab, arguments)
+        done = [self._change(subject, axis, value) for axis, value in changes]
+        return all(done)
+
+    def _parse(self, vocab: str, arguments: list[Any]) -> tuple[str, list[tuple[int, Any]]]:
+        """What a request concerns, and its value for each axis."""
         subject, form = _FORM_OF[vocab]
         values = arguments[-1] if form else arguments[-1:]
         joints = (arguments[:1], arguments[1:2] and arguments[1], range(len(self.axes)))[form]
-        changes = [(self._axis(joint), value) for joint, value in zip(joints, values, strict=True)]
-        done = [self._change(subject, axis, value) for axis, value in changes]
-        return all(done)
+        return subject, [(self._axis(joint), value) for joint, value in zip(joints, values, strict=True)]
 
     def _change(self, subject: str, axis: int, value: Any) -> bool:
         firmware = self._firmware
         if subject == "mode":
-            return firmware.set_mode(axis, value if isinstance(value, str) else modes.decode(value))
+            return firmware.set_mode(axis, _vocab(value))
         if subject == "move":
             return firmware.move(axis, value * firmware.units[axis])
         if subject == "torque":
             firmware.set_torque(axis, value)
+        elif subject == "interaction":
+            firmware.set_compliant(axis, _vocab(value) == modes.COMPLIANT)
         elif 0 < value < 1e4:
             firmware.speeds[axis] = value * firmware.units[axis]
         return True
@@ -127,3 +134,7 @@ class BoardProtocol:
         if joint < 0:
             raise IndexError(joint)
         return self.axes[joint]
+
+
+def _vocab(value: str | int) -> str:
+    return value if isinstance(value, str) else modes.decode(value)

@@ -9,11 +9,13 @@ from ..errors import ConfigError, InputError, unknown
 from ..robot import bottles, modes
 from ..words import Words, choice, expect, numbers, split
 from ..yaml_file import validate
-from .firmware import Firmware, Mischief
+from .firmware import Firmware
+from .mischief import Mischief
 from .push import Push
 
 _SWITCHES = [name.replace("_", "-") for name, value in vars(Mischief()).items() if value is False]
 _MODES = {modes.word(mode): mode for mode in (modes.POSITION, modes.TORQUE, modes.IDLE, modes.HARDWARE_FAULT)}
+_AXES_PER_BOARD = 4  # as on the iCub, where a leg is served by two boards
 _TIMING = "[RISE HOLD RELEASE [linear|smooth]]"
 
 
@@ -32,8 +34,17 @@ class Console:
             "fail mode": (f"JOINT {'|'.join(_MODES)}", self._force_mode),
             "fail nan": ("JOINT", self._nan),
             "fail jump": ("JOINT DEGREES", self._jump),
-            "fail offset": ("JOINT NM", self._offset),
-            "mend": ("", lambda _: setattr(firmware, "mischief", Mischief())),
+            "fail offset": ("JOINT NM", lambda words: self._note(firmware.mischief.torque_offset, words)),
+            "fail board": ("JOINT", self._silence_board),
+            "fail compliant": ("JOINT", lambda words: firmware.set_compliant(self._axis(words[0]), True)),
+            "fail rival": ("JOINT NM", lambda words: self._note(firmware.mischief.rival, words)),
+            "fail speed": ("JOINT FACTOR", lambda words: self._note(firmware.mischief.speed_scale, words)),
+            "fail wrap": ("JOINT DEGREES", lambda words: self._note(firmware.mischief.wraps_at, words, np.pi / 180)),
+            "fail reversed-axis": ("JOINT", self._reverse_axis),
+            "fail reversed-motor": ("JOINT", self._reverse_motor),
+            "fail torque-lag": ("SECONDS", self._lag),
+            "mend": ("", self._mend),
+            "starved": ("", self._starved),
             "state": ("", self._state),
             "help": ("", lambda _: [f"{name} {usage}".strip() for name, (usage, _) in self._table.items()]),
         }
@@ -77,8 +88,35 @@ class Console:
         axis = self._axis(words[0])
         self._firmware.mischief.encoder_error[axis] = numbers(words[1:])[0] * self._firmware.units[axis]
 
-    def _offset(self, words: Words) -> None:
-        self._firmware.mischief.torque_offset[self._axis(words[0])] = numbers(words[1:])[0]
+    def _note(self, by_axis: dict[int, float], words: Words, unit: float = 1.0) -> None:
+        by_axis[self._axis(words[0])] = numbers(words[1:])[0] * unit
+
+    def _silence_board(self, words: Words) -> None:
+        axis = self._axis(words[0])
+        part = next(axes for axes in self._firmware.boards.values() if axis in axes)
+        first = part.index(axis) // _AXES_PER_BOARD * _AXES_PER_BOARD
+        self._firmware.mischief.silent_axes.update(part[first : first + _AXES_PER_BOARD])
+
+    def _reverse_axis(self, words: Words) -> None:
+        axis = self._axis(words[0])
+        self._firmware.mischief.reversed_axes[axis] = self._plant.q[axis]
+
+    def _reverse_motor(self, words: Words) -> None:
+        self._firmware.mischief.reversed_motors.add(self._axis(words[0]))
+
+    def _lag(self, words: Words) -> None:
+        if (seconds := numbers(words)[0]) < 0:
+            raise InputError(f"a lag cannot be negative, got {seconds:g}")
+        self._firmware.mischief.torque_lag = seconds
+
+    def _mend(self, _: Words) -> None:
+        for axis in list(self._firmware.mischief.compliant):
+            self._firmware.set_compliant(axis, False)
+        self._firmware.mischief = Mischief()
+
+    def _starved(self, _: Words) -> list[Any]:
+        """For each joint, the longest time that it has spent in torque mode without a torque."""
+        return bottles.pairs(dict(zip(self._plant.names, self._firmware.longest_starved.tolist(), strict=False)))
 
     def _state(self, _: Words) -> list[Any]:
         """For each joint: mode, since when, true position, the lowest and highest so far, and torque."""

@@ -1,37 +1,24 @@
-"""The control boards' logic: modes, position moves, the torque watchdog, and the ways they go wrong."""
+"""The control boards' logic: modes, position moves, and the faults that drop a joint."""
 
 import math
-from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
 
-from .. import icub
 from ..config import Config
 from ..control.arrays import Array
 from ..robot import modes
 from .layout import board_limits, boards
+from .mischief import Mischief as Mischief
+from .mode_times import mode_change_times
+from .overload import Overload
 from .plant import Plant
 
 _ESTIMATE_TIMEOUT = 0.1
 _MOVE_SPEED = math.radians(10)
-
-
-@dataclass
-class Mischief:
-    """What is wrong with the robot at present. docs/simulator.md describes each."""
-
-    freeze: bool = False
-    silence: bool = False
-    zeros: bool = False
-    estimator_silent: bool = False
-    no_estimate: bool = False
-    answer_false: bool = False
-    ignore_modes: bool = False
-    hang: bool = False
-    slow_modes: bool = False
-    encoder_error: dict[int, float] = field(default_factory=dict)
-    torque_offset: dict[int, float] = field(default_factory=dict)
+_SLOW_MODE = 0.25  # s: the longest that a real board takes to confirm a joint's mode
+_RIVAL_PERIOD = 0.02  # s, as gravityCompensator's
+_SENSOR_OFFSET = 1e-12  # Nm: a working board never reads exactly zero in every field
 
 
 class Broadcast(NamedTuple):
@@ -42,6 +29,11 @@ class Broadcast(NamedTuple):
     dq: Array
     torque: Array
     modes: tuple[str, ...]
+    ages: Array  # how long each axis has been silent
+
+    def stamp_of(self, axes: list[int]) -> float:
+        """A part's wrapper stamps its message with the mean of its axes' times."""
+        return self.stamp - sum(self.ages[axes].tolist()) / len(axes)
 
 
 class Firmware:
@@ -60,8 +52,10 @@ class Firmware:
                 self.names.append(f"{part}_extra_{number}")
                 self.units.append(math.radians(1))
                 self.limits.append((0.0, math.radians(90)))
-        sets = icub.COUPLED if self._settings.coupled else []
+        sets = config.robot_profile.coupled_sets if self._settings.coupled else []
         self._sets = [[self.names.index(name) for name in names if name in self.names] for names in sets]
+        self.mode_change_times = mode_change_times(config, list(layout))
+        self._overload = Overload(config, self.plant.names)
         self.mischief, self._n = Mischief(), len(self.plant.names)
         self.modes = [modes.POSITION] * len(self.names)
         self.reset()
@@ -73,6 +67,8 @@ class Firmware:
         self.references, self.targets = self._padded(self.plant.torque), self._padded(self.plant.q)
         self.speeds, self.changed_at = np.full(count, _MOVE_SPEED), np.zeros(count)
         self._commanded_at, self._estimated_at = np.zeros(count), 0.0
+        self.longest_starved = np.zeros(count)
+        self._asked = self.plant.torque
         self._drive()
         self.broadcast = self._measure()
 
@@ -89,6 +85,10 @@ class Firmware:
             blind = mode == modes.TORQUE and self.mischief.no_estimate
             self.force_mode(axis, modes.HARDWARE_FAULT if blind else modes.IDLE if mode == modes.FORCE_IDLE else mode)
         return not self.mischief.answer_false
+
+    def confirmation_time(self, part: str) -> float:
+        """How long this board is busy after it has changed a joint's mode."""
+        return _SLOW_MODE if self.mischief.slow_modes else self.mode_change_times[part]
 
     def force_mode(self, axis: int, mode: str) -> None:
         for each in next((axes for axes in self._sets if axis in axes), [axis]):
@@ -110,6 +110,13 @@ class Firmware:
     def arrived(self, axis: int) -> bool:
         return abs(self._padded(self.plant.q)[axis] - self.targets[axis]) < 1e-5
 
+    def set_compliant(self, axis: int, compliant: bool) -> None:
+        if compliant:
+            self.mischief.compliant.add(axis)
+        elif axis in self.mischief.compliant:
+            self.mischief.compliant.remove(axis)
+            self.targets[axis] = self._padded(self.plant.q)[axis]
+
     def place(self, axis: int, position: float) -> None:
         """Put a joint somewhere at once, whatever its limits."""
         self.plant.place(axis, position)
@@ -117,38 +124,53 @@ class Firmware:
 
     def step(self) -> None:
         """One period of physics, then a new `broadcast`."""
-        plant, timeout = self.plant, self._settings.torque_timeout
-        if not self.mischief.no_estimate:
-            self._estimated_at = plant.t
-        for axis in [axis for axis, mode in enumerate(self.modes) if mode == modes.TORQUE]:
-            if 0 < timeout < plant.t - self._commanded_at[axis] or plant.t - self._estimated_at > _ESTIMATE_TIMEOUT:
-                self.force_mode(axis, modes.HARDWARE_FAULT)
+        plant, mischief = self.plant, self.mischief
+        if plant.ticks % max(round(_RIVAL_PERIOD / plant.period), 1) == 0:
+            for axis, torque in mischief.rival.items():
+                self.set_torque(axis, torque)
+        self._protect()
         plant.advance(self._drive())
-        if not (self.mischief.freeze or self.mischief.silence):
+        if not (mischief.freeze or mischief.silence):
             self.broadcast = self._measure()
 
+    def _protect(self) -> None:
+        """Unpower the joints that lack a reference or an estimate, or that are too hot."""
+        t, timeout = self.plant.t, self._settings.torque_timeout
+        if not self.mischief.no_estimate:
+            self._estimated_at = t
+        for axis in [axis for axis, mode in enumerate(self.modes) if mode == modes.TORQUE]:
+            starved = t - self._commanded_at[axis]
+            self.longest_starved[axis] = max(self.longest_starved[axis], starved)
+            if 0 < timeout < starved or t - self._estimated_at > _ESTIMATE_TIMEOUT:
+                self.force_mode(axis, modes.HARDWARE_FAULT)
+        for axis in self._overload.trips(self.plant.motor_torque).tolist():
+            self.force_mode(axis, modes.HARDWARE_FAULT)
+
     def _drive(self) -> Array:
-        plant, n, now = self.plant, self._n, np.array(self.modes[: self._n])
+        plant, mischief, n, now = self.plant, self.mischief, self._n, np.array(self.modes[: self._n])
         held = now == modes.POSITION
+        held[[axis for axis in mischief.compliant if axis < n]] = False  # with the usual stiffness: none
         plant.lock(held, ((self.targets[:n] - plant.q) / plant.period).clip(-self.speeds[:n], self.speeds[:n]))
-        # The torque loop servoes the estimate, so an offset in that becomes an error in the real torque.
-        asked = self.references[:n] - self._by_axis(self.mischief.torque_offset)[:n]
-        return np.where(held, plant.torque, np.where(now == modes.TORQUE, asked, 0.0))
+        plant.power(held | (now == modes.TORQUE))
+        asked = np.where(held, plant.torque, np.where(now == modes.TORQUE, mischief.delivered(self.references)[:n], 0))
+        if mischief.torque_lag:
+            asked += (self._asked - asked) * math.exp(-plant.period / mischief.torque_lag) * (now == modes.TORQUE)
+        self._asked = asked
+        return asked
 
     def _measure(self) -> Broadcast:
-        q, dq = (self._padded(values) for values in self.plant.measure())
+        q, dq = self.mischief.encoders(*(self._padded(values) for values in self.plant.measure()))
         scale = 0.0 if self.mischief.zeros else 1.0
-        q = q + self._by_axis(self.mischief.encoder_error)
-        return Broadcast(self.plant.t, scale * q, scale * dq, scale * self._sensed_torque(), tuple(self.modes))
+        q, dq, torque = scale * q, scale * dq, scale * (self._sensed_torque() + _SENSOR_OFFSET)
+        t, now, ages = self.plant.t, list(self.modes), np.zeros(len(self.names))
+        for axis in self.mischief.silent_axes:
+            old = self.broadcast
+            q[axis], dq[axis], torque[axis], now[axis] = old.q[axis], old.dq[axis], old.torque[axis], old.modes[axis]
+            ages[axis] = old.ages[axis] + t - old.stamp
+        return Broadcast(t, q, dq, torque, tuple(now), ages)
 
     def _sensed_torque(self) -> Array:
-        return self._padded(self.plant.torque) + self._by_axis(self.mischief.torque_offset)
-
-    def _by_axis(self, values: dict[int, float]) -> Array:
-        vector = np.zeros(len(self.names))
-        for axis, value in values.items():
-            vector[axis] = value
-        return vector
+        return self.mischief.sensed(self._padded(self.plant.torque))
 
     def _padded(self, values: Array) -> Array:
         return np.concatenate((values, np.zeros(len(self.names) - self._n)))

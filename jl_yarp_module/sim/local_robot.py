@@ -5,56 +5,112 @@ import numpy as np
 from ..config import Config
 from ..control.arrays import Array
 from ..robot import modes
-from ..robot.interface import Fault, RobotInfo, State
+from ..robot.echo import Echo
+from ..robot.gather import Gather
+from ..robot.interface import Fault, Reading, RobotInfo, State
 from .firmware import Firmware
 
 
-class LocalRobot:
-    switching = False  # every request is answered at once
+class _Board:
+    """One part. Like a real one, it takes a mode change only when it has confirmed the one before."""
 
+    def __init__(self, firmware: Firmware, part: str, names: list[str]) -> None:
+        self._firmware, self._part, self._axes = firmware, part, firmware.boards[part]
+        self._ours = [number for number, axis in enumerate(self._axes) if firmware.names[axis] in names]
+        self._todo: list[tuple[int, str]] = []
+        self._changed_at, self._takes = 0.0, 0.0
+
+    @property
+    def busy(self) -> bool:
+        return bool(self._todo) or self._confirming
+
+    def read(self) -> Reading:
+        said, axes = self._firmware.broadcast, self._axes
+        q, dq, torque = (values[axes].tolist() for values in (said.q, said.dq, said.torque))
+        compliant = tuple(number for number, axis in enumerate(axes) if axis in self._firmware.mischief.compliant)
+        return Reading(said.stamp_of(axes), q, dq, torque, tuple(said.modes[axis] for axis in axes), compliant)
+
+    def request(self, mode: str, only_from: tuple[str, ...]) -> None:
+        now = self.read()._replace(modes=tuple(self._firmware.modes[axis] for axis in self._axes))
+        self._todo = modes.changes(now, self._ours, mode, only_from)
+        self.work()
+
+    def work(self) -> None:
+        firmware = self._firmware
+        while self._todo and not self._confirming:
+            number, mode = self._todo.pop(0)
+            axis = self._axes[number]
+            before = firmware.modes[axis]
+            if mode == modes.STIFF:
+                firmware.set_compliant(axis, False)
+            else:
+                firmware.set_mode(axis, mode)
+            if firmware.modes[axis] != before:
+                self._changed_at, self._takes = firmware.plant.t, firmware.confirmation_time(self._part)
+
+    @property
+    def _confirming(self) -> bool:
+        return 0 <= self._firmware.plant.t - self._changed_at < self._takes - 1e-9
+
+
+class LocalRobot:
     def __init__(self, config: Config) -> None:
         self.firmware = firmware = Firmware(config)
-        self._axes, self._boards = [firmware.names.index(name) for name in config.joints], len(config.parts)
-        self._others = {name: axis for axis, name in enumerate(firmware.plant.names) if name not in config.joints}
+        names = list(config.joints)
+        self._axes = [firmware.names.index(name) for name in names]
+        self._boards = [_Board(firmware, part, names) for part in config.parts]
+        self._watched = [axes for part, axes in firmware.boards.items() if part not in config.parts]
+        every = [*(firmware.boards[part] for part in config.parts), *self._watched]
+        self._gather = Gather(config, [[firmware.names[axis] for axis in axes] for axes in every], None, si=True)
         limits = {firmware.names[axis]: firmware.limits[axis] for axis in self._axes}
         self.info = RobotInfo({name: pair for name, pair in limits.items() if pair != (0, 0)})
         self._torque: Array = np.zeros(len(self._axes))
+        self._echo = Echo(names, config.period)
+        self._rival: Fault | None = None
+
+    @property
+    def switching(self) -> bool:
+        return any(board.busy for board in self._boards)
 
     def read(self) -> State | None:
-        said, axes = self.firmware.broadcast, self._axes
-        return State(
-            (said.stamp,) * self._boards,
-            said.q[axes],
-            said.dq[axes],
-            said.torque[axes],
-            tuple(said.modes[axis] for axis in axes),
-            {name: said.q[axis] for name, axis in self._others.items()},
-            tuple(name for name, axis in self._others.items() if said.modes[axis] == modes.TORQUE),
-            not said.q.any(),
+        for board in self._boards:
+            board.work()
+        q = self.firmware.broadcast.q
+        return self._gather.state(
+            [board.read() for board in self._boards], [q[axes].tolist() for axes in self._watched]
         )
 
     def write(self, torque: Array) -> None:
+        self._look_for_rival()
         self._torque = torque
         for axis, value in zip(self._axes, torque.tolist(), strict=True):
             self.firmware.set_torque(axis, value)
+        self._echo.sent(torque.tolist())
 
     def enter_torque_mode(self) -> None:
-        self._request((modes.POSITION,), modes.TORQUE)
+        self._request(modes.TORQUE, (modes.POSITION,))
         self.write(self._torque)
 
     def leave_torque_mode(self) -> None:
-        self._request(modes.RELEASABLE, modes.POSITION)
+        self._request(modes.POSITION, modes.RELEASABLE)
 
     def clear_hardware_faults(self) -> None:
-        self._request((modes.HARDWARE_FAULT,), modes.FORCE_IDLE, modes.POSITION)
+        self._request(modes.POSITION, (modes.HARDWARE_FAULT,))
 
     def stand_down(self) -> None:
         """There is no watchdog to disarm: the robot ends with this process."""
+        self._rival = None
+        self._echo.forget()
 
     def trouble(self) -> Fault | None:
-        return None
+        return self._rival
 
-    def _request(self, only_from: tuple[str, ...], *steps: str) -> None:
-        for axis in [axis for axis in self._axes if self.firmware.modes[axis] in only_from]:
-            for mode in steps:
-                self.firmware.set_mode(axis, mode)
+    def _request(self, mode: str, only_from: tuple[str, ...]) -> None:
+        for board in self._boards:
+            board.request(mode, only_from)
+
+    def _look_for_rival(self) -> None:
+        firmware = self.firmware
+        driven = all(firmware.modes[axis] == modes.TORQUE for axis in self._axes)
+        if driven and firmware.changed_at.max() < firmware.plant.t and not self._rival:
+            self._rival = self._echo.look(dict(enumerate(firmware.references[self._axes].tolist())))

@@ -9,43 +9,39 @@ from contextlib import suppress
 from functools import partial
 from typing import Any
 
-from .. import icub
 from ..config import Config
 from ..errors import JlError, RobotError
 from ..robot import bottles, modes
+from ..robot.ports import console_port as console_port
 from ..robot.ports import exists, in_background, opened, publish, require_name_server
 from ..runtime.locate import load_yarp
 from .board_protocol import BoardProtocol
 from .console import Console
 from .firmware import Firmware
+from .lockstep import Lockstep
 
 CLOCK = "/clock"
 _LOCKSTEP_PATIENCE = 1.0  # s of real time, after which a controller counts as gone until it speaks again
 _GRACE = 3.0
-_SETTLING = 0.02
-_SLOW_MODE = 0.25  # s: the longest that a real board takes to confirm a joint's mode
+_STAMP_SPREAD = 1.0  # s between its axes' stamps, beyond which YARP's wrapper stops publishing
 _LIMB_TAGS = {"arm": 1, "leg": 2, "torso": 4}
-
-
-def console_port(robot: str) -> str:
-    return f"/{robot}/sim/rpc"
 
 
 class SimServer:
     """Each period: broadcast, wait, then run the physics on the torques that came meanwhile.
 
-    In `lockstep` the wait also lasts until every board that is in torque mode has had its torque, so that a
+    In `lockstep` the wait also lasts until every axis that is in torque mode has had its torque, so that a
     busy machine slows the simulation down and changes nothing in it. `speed` is then only an upper bound.
     """
 
     def __init__(self, config: Config, lockstep: bool = False, speed: float = 1.0, meshes: bool = False) -> None:
         self._yarp, self._lockstep, self._interval = load_yarp(), lockstep, config.period / speed
-        self.firmware, self._enters_at_zero = Firmware(config, meshes), config.firmware.enters_at_zero
+        self.firmware, self._end_frames = Firmware(config, meshes), config.robot_profile.end_frames
         self._console, self._lock = Console(self.firmware), threading.Condition()
         self._boards = {part: BoardProtocol(self.firmware, part) for part in self.firmware.boards}
-        self._awaited: set[str] = set()
+        self._awaited = Lockstep()
         self._ports: list[Any] = []
-        self._controlled, self._closed, self._end = True, False, math.inf
+        self._closed, self._end = False, math.inf
         require_name_server()
         for name in (CLOCK, *(f"/{config.robot}/{part}/stateExt:o" for part in self._boards)):
             if exists(name):
@@ -69,21 +65,23 @@ class SimServer:
         deadline, count = time.monotonic(), 0
         while self._goes_on():
             with self._lock:
-                self._awaited = set(self._boards)
+                self._awaited.broadcast()
                 messages = [] if self._console.paused else self._messages()
             count += 1
             # A dropped message would leave the controller and us waiting for each other.
-            patience = _LOCKSTEP_PATIENCE if self._lockstep and self._controlled else 0.0
+            patience = _LOCKSTEP_PATIENCE if self._lockstep and self._awaited.controlled else 0.0
             for port, content, stamp in messages:
                 publish(port, content, count, stamp, patience if port is self._clock else patience / 4)
-            deadline = max(deadline + self._interval, time.monotonic() + self._least_wait())
+            # Catch up after a stall, but without lockstep leave the controller time to answer.
+            deadline = max(deadline + self._interval, time.monotonic() + (0 if self._lockstep else self._interval / 2))
             time.sleep(max(deadline - time.monotonic(), 0) if messages else 0.005)
             with self._lock:
-                if messages and self._lockstep and self._controlled:
-                    self._controlled = self._lock.wait_for(self._all_commanded, _LOCKSTEP_PATIENCE)
+                if messages and self._lockstep and not self._lock.wait_for(self._all_commanded, _LOCKSTEP_PATIENCE):
+                    self._awaited.give_up()
                 if messages:
                     before_step()
                     self.firmware.step()
+                    self._lock.notify_all()
 
     def stop(self) -> None:
         """End soon. yarpmanager stops us before the module, which must still find a robot to release."""
@@ -100,16 +98,8 @@ class SimServer:
             self._end = min(self._end, time.monotonic() + _GRACE / 10)  # time to broadcast that
         return time.monotonic() < self._end
 
-    def _least_wait(self) -> float:
-        if not self._lockstep:
-            return self._interval / 2  # catch up after a stall, but leave the controller time to answer
-        # After a mode change, torques from before it are still in flight, and would pass for this period's.
-        plant, changed_at = self.firmware.plant, self.firmware.changed_at.max()
-        return _SETTLING if changed_at and plant.t - changed_at < 2.5 * plant.period else 0.0
-
     def _all_commanded(self) -> bool:
-        now = self.firmware.modes
-        return not any(now[axis] == modes.TORQUE for part in self._awaited for axis in self._boards[part].axes)
+        return self._awaited.complete(self.firmware.modes)
 
     def _messages(self) -> list[tuple[Any, list[Any], float]]:
         """Port, content and stamp of all that this period sends."""
@@ -121,9 +111,10 @@ class SimServer:
                     tag = _LIMB_TAGS.get(part.rpartition("_")[2], 0)
                     messages.append((torques, [tag, *firmware.broadcast.torque[board.axes].tolist()], t))
                 if wrench.getOutputCount():
-                    messages.append((wrench, firmware.plant.wrench(icub.END_FRAMES.get(part, "")).tolist(), t))
-            if not firmware.mischief.silence and self._states[part].getOutputCount():
-                messages.append((self._states[part], board.state(), firmware.broadcast.stamp))
+                    messages.append((wrench, firmware.plant.wrench(self._end_frames.get(part, "")).tolist(), t))
+            silent = firmware.mischief.silence or firmware.broadcast.ages[board.axes].max() > _STAMP_SPREAD
+            if not silent and self._states[part].getOutputCount():
+                messages.append((self._states[part], board.state(), firmware.broadcast.stamp_of(board.axes)))
         return [*messages, (self._clock, list(divmod(round(t * 1e9), 10**9)), t)]
 
     def _take_commands(self, part: str, port: Any) -> None:
@@ -134,24 +125,30 @@ class SimServer:
             with suppress(JlError):
                 content = bottles.to_list(message)
                 with self._lock:
-                    self._boards[part].stream(content)
-                    self._awaited.discard(part)
-                    self._controlled = True
+                    self._awaited.received(self._boards[part].stream(content))
                     self._lock.notify_all()
 
     def _answer_board(self, part: str, request: list[Any]) -> list[Any]:
         while self.firmware.mischief.hang and not self._closed:
             time.sleep(0.005)
         with self._lock:
-            before = self.firmware.modes.count(modes.TORQUE)
+            before = list(self.firmware.modes)
             answer = self._boards[part].answer(request)
-            # Or lockstep would stretch the instant until the next torque into a whole period with none.
-            if self._enters_at_zero and self.firmware.modes.count(modes.TORQUE) > before:
-                self._awaited.add(part)
+            changed = [axis for axis, mode in enumerate(self.firmware.modes) if mode != before[axis]]
             self._lock.notify_all()
-        if self.firmware.mischief.slow_modes and request[:2] == ["set", "icmd"]:
-            time.sleep(_SLOW_MODE)
+            if changed and request[:2] == ["set", "icmd"]:
+                # A joint that only follows its coupled set takes no time, and may have nobody to write to it.
+                asked = [self._boards[part].axes[request[3]]] if request[2] == "cmod" else changed
+                self._let_pass(len(asked) * self.firmware.confirmation_time(part))
+                for axis in asked:
+                    self._awaited.entered(axis)
         return answer
+
+    def _let_pass(self, seconds: float) -> None:
+        """Wait on the simulated clock, unless that is paused or reset. The lock is free meanwhile."""
+        plant, began = self.firmware.plant, self.firmware.plant.t
+        while 0 <= plant.t - began < seconds - 1e-9 and not (self._console.paused or self._closed):
+            self._lock.wait(0.1)
 
     def _answer_console(self, request: list[Any]) -> list[Any]:
         with self._lock:

@@ -1,3 +1,4 @@
+import os
 import subprocess
 
 from jl_yarp_module.runtime.network import JL_YARP
@@ -21,6 +22,7 @@ def test_check_names_each_problem_with_its_fix_and_moves_nothing(lab):
     status, lines = check(lab)
     assert status == 0 and all(line.startswith("ok") for line in lines), lines
     assert has(lines, "ok limits", "configuration [-30, 85], board [-35, 85], model [-45, 134]")
+    assert has(lines, "ok profile", "icub2") and has(lines, "ok drive", "ideal")
     assert has(lines, "ok state", "10.0 ms") and has(lines, "ok wholeBodyDynamics")
 
     lab.sim("fail estimator-silent"), lab.sim("place r_knee 9")
@@ -38,3 +40,11 @@ def test_check_names_each_problem_with_its_fix_and_moves_nothing(lab):
         lines, "problem gains", "lower kp and kd"
     )
     assert all(joint["mode"] == "position" and joint["since"] == 0 for joint in lab.joints().values())
+
+
+def test_with_no_name_server_configured_check_and_run_say_so(lab, tmp_path):
+    env = os.environ | {"YARP_CONFIG_HOME": str(tmp_path), "YARP_CONFIG_DIRS": str(tmp_path)}
+    for command in ("check", "run"):
+        done = subprocess.run([*JL_YARP, command, "--from", lab.file], capture_output=True, text=True, env=env)
+        said = done.stdout + done.stderr
+        assert done.returncode == 1 and "no YARP name server is configured" in said and "control board" not in said

@@ -172,9 +172,13 @@ def test_a_name_server_that_hangs_or_dies_is_a_fault_that_heals(lab, name_server
     assert lab.modes() == ["torque", "torque"]
 
 
-def test_required_whole_body_dynamics_blocks_start_and_faults(lab):
+def test_zeros_block_start_and_required_whole_body_dynamics_blocks_it_and_faults(lab):
     lab.configure(whole_body_dynamics="required").start_sim(speed=3)
-    lab.sim("fail estimator-silent"), lab.sim("fail zeros"), lab.start_module()
+    lab.sim("fail zeros"), lab.start_module()
+    with pytest.raises(JlError, match="cannot start: a board reads exactly zero in every field"):
+        lab.client.start()
+    lab.sim("mend"), lab.sim("fail estimator-silent")
+    eventually(lambda: lab.client.status()["whole_body_dynamics"] == "absent")
     with pytest.raises(JlError, match="cannot start: wholeBodyDynamics is required"):
         lab.client.start()
     lab.sim("mend"), lab.client.start()
@@ -222,11 +226,15 @@ def test_25_joints_on_five_boards_with_more_axes_than_the_model(lab):
     assert lab.modes().count("hardware-fault") == 3 and lab.modes().count("position") == 22
 
 
-def test_an_arm_that_is_no_icub(lab):
+def test_an_arm_that_is_no_icub_and_whose_turret_wraps(lab):
     lab.configure(other_arm()).bring_up().client.start()
     lab.client.move([0.5, 0.5, -0.5, 0.12])
     assert lab.client.wait(1.5).q == pytest.approx([0.5, 0.5, -0.5, 0.12], abs=0.005)
     assert lab.joints()["slide"]["q"] == pytest.approx(0.12, abs=0.002)
+
+    lab.sim("fail wrap turret 360")  # from here on, -20° reads as 340°
+    lab.client.move([-0.5, 0.5, -0.5, 0.12])
+    assert lab.client.wait(1).q[0] == pytest.approx(-0.5, abs=0.01)
 
 
 def test_what_stops_a_launch_is_named(lab):
