@@ -13,14 +13,15 @@ Matrix = Annotated[Array, 2]
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
-def _numba_type(kind: Any) -> Any:
+def _numba_type(kind: Any, layout: str = "A") -> Any:
     """For a number, an array annotated with its dimensions and perhaps its dtype, or a named tuple of these."""
     if kind in (float, int, bool):
         return numba.typeof(kind())
     if get_origin(kind) is Annotated:
         _, dimensions, *dtype = get_args(kind)
-        return numba.types.Array(numba.from_dtype(np.dtype(*dtype or [float])), dimensions, "A")
-    return numba.types.BaseTuple.from_types([_numba_type(field) for field in kind.__annotations__.values()], kind)
+        return numba.types.Array(numba.from_dtype(np.dtype(*dtype or [float])), dimensions, layout)
+    # Arrays in a named tuple must be contiguous: any other kind is slow to pass.
+    return numba.types.BaseTuple.from_types([_numba_type(field, "C") for field in kind.__annotations__.values()], kind)
 
 
 def kernel(function: Function) -> Function:
@@ -36,23 +37,34 @@ def kernel(function: Function) -> Function:
         return cast(Function, numba.njit(signature, **options)(function))
 
 
-# Kernels of other files hold a copy of this one. After editing it, delete __pycache__.
+# Kernels of other files hold copies of the two below. After editing them, delete __pycache__.
 @kernel
-def solve(A: Matrix, b: Matrix) -> None:
-    """Replace each row of `b` by A⁻¹ times it, for a positive definite A. A is overwritten by its Cholesky factor."""
-    n = len(A)
+def times(A: Matrix, x: Vector) -> Vector:
+    """A x."""
+    product = np.zeros(len(A))
+    for i in range(len(A)):
+        for j in range(len(x)):
+            product[i] += A[i, j] * x[j]
+    return product
+
+
+@kernel
+def solve(A: Matrix, b: Vector) -> Vector:
+    """A⁻¹ b for a positive definite A, through its Cholesky factor L."""
+    n = len(b)
+    L, x = np.empty((n, n)), b.copy()
     for i in range(n):
         for j in range(i + 1):
             rest = A[i, j]
             for k in range(j):
-                rest -= A[i, k] * A[j, k]
-            A[i, j] = np.sqrt(rest) if i == j else rest / A[j, j]
-    for x in b:
-        for i in range(n):
-            for k in range(i):
-                x[i] -= A[i, k] * x[k]
-            x[i] /= A[i, i]
-        for i in range(n - 1, -1, -1):
-            x[i] /= A[i, i]
-            for k in range(i):
-                x[k] -= A[i, k] * x[i]
+                rest -= L[i, k] * L[j, k]
+            L[i, j] = np.sqrt(rest) if i == j else rest / L[j, j]
+    for i in range(n):
+        for k in range(i):
+            x[i] -= L[i, k] * x[k]
+        x[i] /= L[i, i]
+    for i in range(n - 1, -1, -1):
+        x[i] /= L[i, i]
+        for k in range(i):
+            x[k] -= L[i, k] * x[i]
+    return x

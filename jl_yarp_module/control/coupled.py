@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
+import daqp
 import numpy as np
 
 from ..config import Config
@@ -82,3 +83,27 @@ def resolve_coupled(config: Config, joints: Joints) -> Coupled:
         posture={name: config.posture.get(name, 0.0) * unit[name] for name in others},
         offset=np.zeros(len(limits)),
     ).at_posture({})
+
+
+def reason_for_no_room(config: Config, joints: Joints, coupled: Coupled) -> str | None:
+    """None if some pose is a standoff inside every limit. Other joints may stand anywhere in the model's range."""
+    if not coupled.names:
+        return None
+    others, inset = [config.urdf.joints[name] for name in coupled.others], joints.standoff(config.standoff)
+    weights, standoff = (
+        np.column_stack((coupled.weights, *coupled.others.values())),
+        coupled.standoff(joints, config.standoff),
+    )
+    low = np.concatenate((joints.low + inset, [joint.low for joint in others], coupled.low + standoff)).clip(-1e6)
+    high = np.concatenate((joints.high - inset, [joint.high for joint in others], coupled.high - standoff)).clip(
+        max=1e6
+    )
+    n = weights.shape[1]
+    for count, name in enumerate(coupled.names, 1):
+        rows = np.s_[: n + count]
+        if (low[rows] > high[rows]).any() or daqp.solve(np.eye(n), np.zeros(n), weights[:count], high[rows], low[rows])[
+            2
+        ] < 1:
+            beside = "".join(f" and {other}" for other in coupled.names[: count - 1])
+            return f"{name} leaves no room beside the joints' limits{beside}; widen one of them"
+    return None

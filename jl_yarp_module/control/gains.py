@@ -1,40 +1,100 @@
-"""What gains mean under each law, and which gains a period can bear."""
+"""The gains, what they mean under each law, and which a period can bear."""
+
+from collections.abc import Mapping
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from ..errors import ConfigError
-from .arrays import Array
+from ..config import MAX_GAIN, Config
+from ..errors import ConfigError, InputError, unknown
+from .arrays import Array, checked
+from .drives import Drives
 from .dynamics import Dynamics
 from .joint_space import JointSpace
+from .joints import Joints
 from .laws import LAWS, Problem
 
+Values = ArrayLike | Mapping[str, float]
 
-def lightest_inertia(model: Dynamics, space: JointSpace) -> Array:
+_POSES = (-0.9, -0.45, 0.0, 0.45, 0.9)  # shares of the way from mid-range to the limits
+_ARRIVAL = 2.0  # degrees: how far from a set point the default spring overcomes what holds a joint back
+
+
+class Gains:
+    """K_P and K_D: as stated, and derived for the joints that have none stated."""
+
+    def __init__(self, config: Config, joints: Joints, drives: Drives, model: Dynamics) -> None:
+        self._names, self._period = joints.names, config.period
+        self._stated = {
+            key: np.array([getattr(joint, key) for joint in config.joints.values()], dtype=float)  # NaN if not stated
+            for key in ("kp", "kd")
+        }
+        space = JointSpace(joints.low, joints.high)
+        self._inertia = lightest_inertia(model, space, drives)
+        resistance = drives.sticking + drives.weight_error * _heaviest_load(model, space)
+        self._least_stiffness = np.minimum(resistance, joints.max_torque / 4) / (_ARRIVAL * joints.degree)
+
+    def state(self, kp: Values | None, kd: Values | None) -> None:
+        """For all joints, or for some by name. A refusal changes nothing."""
+        given = {key: values for key, values in (("kp", kp), ("kd", kd)) if values is not None}
+        self._stated = self._stated | {key: self._merged(key, values) for key, values in given.items()}
+
+    def under(self, law: str, guarded: bool, space: JointSpace) -> tuple[Array, Array]:
+        """A spring that is stiff enough for friction may be too stiff for a light link, so it needs the guard."""
+        kp, kd = default_gains(law, self._inertia, space, self._period, self._least_stiffness * guarded)
+        stated_kp, stated_kd = self._stated["kp"], self._stated["kd"]
+        return np.where(np.isnan(stated_kp), kp, stated_kp), np.where(np.isnan(stated_kd), kd, stated_kd)
+
+    def _merged(self, key: str, values: Values) -> Array:
+        names = list(values) if isinstance(values, Mapping) else self._names
+        for name in set(names) - set(self._names):
+            raise InputError(unknown("joint", name, self._names))
+        new = checked(len(names), **{key: list(values.values()) if isinstance(values, Mapping) else values})[0]
+        least, bound = (1e-9, "above 0") if key == "kp" else (0.0, "0 or more")
+        if ((new < least) | (new >= MAX_GAIN)).any():
+            raise InputError(f"{key} must be {bound} and below {MAX_GAIN:g}, got {values}")
+        merged = self._stated[key].copy()
+        merged[[self._names.index(name) for name in names]] = new
+        return merged
+
+
+def lightest_inertia(model: Dynamics, space: JointSpace, drives: Drives | None = None) -> Array:
     """1 / (M⁻¹)ᵢᵢ, the inertia that a joint shows when the others are free, at its least over a few poses."""
     found = []
-    for share in (-0.9, -0.45, 0.0, 0.45, 0.9):
+    for share in _POSES:
         model.update(space.q0 + share * space.delta, np.zeros_like(space.q0))
-        if np.linalg.eigvalsh(model.M)[0] < 1e-12:
+        M = drives.inertia(model.M) if drives else model.M
+        if np.linalg.eigvalsh(M)[0] < 1e-12:
             raise ConfigError("model: a controlled joint moves no mass; give its link an <inertial>")
-        found.append(1 / np.linalg.inv(model.M).diagonal())
+        found.append(1 / np.linalg.inv(M).diagonal())
     return np.min(found, axis=0)
 
 
-def default_gains(law: str, inertia: Array, space: JointSpace, period: float) -> tuple[Array, Array]:
-    """Gains that give stiffness I ω² and damping I ω in mid-range, with ω a fifth of the sampling rate."""
+def _heaviest_load(model: Dynamics, space: JointSpace) -> Array:
+    loads = []
+    for share in _POSES:
+        model.update(space.q0 + share * space.delta, np.zeros_like(space.q0))
+        loads.append(abs(model.bias))
+    return np.max(loads, axis=0)
+
+
+def default_gains(
+    law: str, inertia: Array, space: JointSpace, period: float, least_stiffness: Array | float = 0.0
+) -> tuple[Array, Array]:
+    """Gains that give a stiffness K = I ω² and a damping K / ω in mid-range, with ω a fifth of the sampling rate."""
     omega, ones = min(0.2 / period, 40.0), np.ones_like(inertia)
     if law == "xi-computed-torque":  # its gains are accelerations
         return ones * omega**2, ones * omega
-    J = space.delta
+    J, K = space.delta, np.maximum(inertia * omega**2, least_stiffness)
     for_kp, for_kd = {"xi": (J * J, J * J), "xi-direct": (J, J), "xi-setpoint": (J, ones)}.get(law, (ones, ones))
-    return for_kp * inertia * omega**2, for_kd * inertia * omega
+    return for_kp * K, for_kd * K / omega
 
 
 def impedance(law: str, model: Dynamics, space: JointSpace, kp: Array, kd: Array, q: Array) -> tuple[Array, Array]:
     """Stiffness and damping of a law that holds `q`. Leaves `model` at `q`."""
     rest = np.zeros_like(q)
     model.update(q, rest)
-    effort = LAWS[law](Problem(model, space, kp, kd, np.array((q, q)), np.array((rest, rest)), rest))
+    effort = LAWS[law](Problem(model, space, kp, kd, (q, q), (rest, rest), rest))
     return effort.stiffness, effort.damping
 
 

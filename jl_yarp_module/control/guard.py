@@ -3,22 +3,27 @@
 import numpy as np
 
 from .arrays import Array
-from .barrier import Barrier
-from .compiled import Matrix, Vector, kernel, solve
+from .barrier import Barrier, Bounds, Fence
+from .compiled import Matrix, Vector, kernel, solve, times
 from .friction import Friction
 from .joints import Joints
 from .laws import Effort, Problem
 from .observer import Observer
 from .projection import Verdict, project
+from .softening import softened
+from .state import State
 from .tuning import Tuning
 
 
 class Guard:
-    """A tick updates `observer`, calls `soften` on the law's torque, then `limit`. See docs/guard.md."""
+    """A tick calls `observe`, then `soften` on the law's torque, then `limit`. See docs/guard.md.
+
+    M is the model's inertia in every argument. The guard itself goes by what the drives make of it.
+    """
 
     def __init__(self, tuning: Tuning, joints: Joints) -> None:
         self.observer, self._barrier = Observer(tuning, len(joints.names)), Barrier(tuning, joints)
-        self._friction, self._times = Friction(tuning, joints), (tuning.lead, tuning.look_ahead)
+        self._tuning, self._friction = tuning, Friction(tuning, joints)
         self._max_torque, self._zero = joints.max_torque, np.zeros_like(joints.max_torque)
         self._torque_step = joints.max_torque_rate * tuning.period
 
@@ -26,67 +31,43 @@ class Guard:
         self.observer.reset(t, dq, bias, holding)
         self._friction.reset()
 
-    def set_walls(self, low: Array, high: Array) -> None:
-        """Where joints are stopped: a standoff inside their limits."""
-        self._walls = np.array((low, high))
+    def set_walls(self, low: Array, high: Array, sums: Array | None = None) -> None:
+        """Where joints are stopped: a standoff inside their limits. `low` and `high` go on with the rows of `sums`."""
+        joints = np.eye(len(self._zero))
+        self._fence = Fence(joints if sums is None else np.vstack((joints, sums)), low.copy(), high.copy())
+
+    def observe(self, t: float, dq: Array, M: Array, bias: Array) -> None:
+        self.observer.update(t, dq, self._tuning.drives.inertia(M), bias)
 
     def soften(self, p: Problem, effort: Effort) -> Array:
-        """The law's torque with its feedback taken ahead in time, which bounds the loop's gain.
-
-        The error e is replaced by e + L ė + h² ë, and ė by ė + L ë, where ë depends on the torque itself:
-
-            (M + L D + h² K) ë = τ_law − L K ė − load − M q̈_d
-
-        At rest ė = ë = 0, so the torque, and with it the compliance, is exactly the law's.
-        """
-        (torque, K, D), (L, h), observer = effort, self._times, self.observer
-        # A law with no stiffness follows no reference.
-        self._friction.update(p.speeds[1] if K[0] else self._zero, observer.steady)
-        return _soften(torque, self._friction.torque, K, D, p.model.M, p.speeds, p.ddq_d, observer.steady_load, L, h)
+        """The law's torque, with friction fed forward and its feedback taken ahead in time."""
+        (torque, K, D), tuning, estimate = effort, self._tuning, self.observer.estimate
+        follows = K[0] > 0  # a law with no stiffness follows no reference
+        torque = torque + self._friction.feed_forward(p.reference.dq if follows else self._zero, estimate.steady)
+        M, de = tuning.drives.inertia(p.model.M), p.state.dq - p.reference.dq
+        return softened(torque, K, D, M, de, p.reference.ddq, estimate.steady_load, tuning.lead, tuning.look_ahead)
 
     def limit(self, M: Array, q: Array, dq: Array, wish: Array, last: Array | None) -> tuple[Array, Verdict]:
         """The nearest torque to `wish` that is safe, and within a period's reach of the `last` one."""
-        observer, cap = self.observer, self._max_torque
-        last, reach = (self._zero, cap) if last is None else (last, self._torque_step)
-        allowed = self._barrier.allows(wish, self._walls, M, q, dq, observer.estimates)
-        if allowed and _motors_can_give(wish, cap, last, reach):
+        M, estimate, fence, cap = self._tuning.drives.inertia(M), self.observer.estimate, self._fence, self._max_torque
+        torques = (-cap, cap) if last is None else _within_reach(last, self._torque_step, cap)
+        walls = self._barrier.walls(fence, M, State(q, dq), estimate)
+        bounds, load = self._barrier.and_speed(walls, dq), estimate.load
+        if _is_safe(wish, *torques, M, load, fence.rows, bounds):
             return wish, Verdict.FREE
-        least, most = self._barrier.bounds
-        torques = np.maximum(-cap, last - reach), np.minimum(cap, last + reach)
-        return project(M, observer.load, wish, (least, most), torques)
+        return project(M, load, wish, bounds, torques, fence.rows, walls, -self._tuning.braking_rate * dq)
 
 
 @kernel
-def _soften(
-    law: Vector,
-    friction: Vector,
-    K: Vector,
-    D: Vector,
-    M: Matrix,
-    speeds: Matrix,
-    ddq_d: Vector,
-    load: Vector,
-    L: float,
-    h: float,
-) -> Vector:
-    n = len(law)
-    torque, added, inertia, dde = np.empty(n), np.empty(n), M.copy(), np.empty((1, n))
-    for i in range(n):
-        torque[i] = law[i] + friction[i] - L * K[i] * (speeds[0, i] - speeds[1, i])
-        added[i] = L * D[i] + h**2 * K[i]
-        inertia[i, i] += added[i]
-        dde[0, i] = torque[i] - load[i]
-        for j in range(n):
-            dde[0, i] -= M[i, j] * ddq_d[j]
-    solve(inertia, dde)
-    for i in range(n):
-        torque[i] -= added[i] * dde[0, i]
-    return torque
+def _within_reach(last: Vector, step: Vector, cap: Vector) -> tuple[Vector, Vector]:
+    return np.maximum(last - step, -cap), np.minimum(last + step, cap)
 
 
 @kernel
-def _motors_can_give(torque: Vector, cap: Vector, last: Vector, reach: Vector) -> bool:
-    can = True
+def _is_safe(torque: Vector, low: Vector, high: Vector, M: Matrix, load: Vector, rows: Matrix, bounds: Bounds) -> bool:
+    safe = True
     for i in range(len(torque)):
-        can &= abs(torque[i]) <= cap[i] and abs(torque[i] - last[i]) <= reach[i]
-    return can
+        safe &= low[i] <= torque[i] <= high[i]
+    for i, acceleration in enumerate(times(rows, solve(M, torque - load))):
+        safe &= bounds.least[i] <= acceleration <= bounds.most[i]
+    return safe

@@ -6,6 +6,7 @@ import numpy as np
 
 from .arrays import Array
 from .compiled import Matrix, Vector, kernel
+from .state import Desired, State
 
 # A few roundings short of 1, so that a joint exactly on a limit counts as on it.
 _EDGE = 1 - 1e-14
@@ -55,43 +56,46 @@ class JointSpace:
         return np.sign(tanh) * (abs(tanh) >= _EDGE)
 
     def point(self, q: Array, dq: Array) -> Point:
-        return Point(*_points(np.array((q, dq), dtype=float), self.q0, self.delta, self.xi_max))
+        return _point(np.asarray(q, dtype=float), np.asarray(dq, dtype=float), self.q0, self.delta, self.xi_max)
+
+    def errors(self, state: State, reference: Desired) -> Tracking:
+        return _tracking(*state, *reference, self.q0, self.delta, self.xi_max)
 
     def tracking(self, positions: Matrix, speeds: Matrix, ddq_d: Array) -> Tracking:
-        """From q above q_d, q̇ above q̇_d, and q̈_d."""
-        rows = _tracking(positions, speeds, ddq_d, self.q0, self.delta, self.xi_max)
-        return Tracking(rows[0], rows[1], rows[2], rows[3], rows[4], rows[5], rows[6])
+        """As `errors`, from the pairs (q, q_d) and (q̇, q̇_d), and q̈_d."""
+        (q, q_d), (dq, dq_d) = positions, speeds
+        return self.errors(State(q, dq), Desired(q_d, dq_d, ddq_d))
 
 
 @kernel
-def _joint(q: float, dq: float, q0: float, delta: float, xi_max: float) -> tuple[float, float, float, float, float]:
-    """ξ, ξ̇, J, J̇ and tanh ξ. On or past a limit ξ is ±xi_max and stands still, so feedback can only point inward."""
-    tanh = (q - q0) / delta
-    xi, dq = (np.sign(tanh) * np.inf, 0.0) if abs(tanh) >= _EDGE else (np.arctanh(tanh), dq)
-    J = delta * (1 - tanh) * (1 + tanh)
-    if abs(xi) > xi_max:
-        xi = np.sign(xi) * xi_max
-        tanh, J = np.tanh(xi), delta / np.cosh(xi) ** 2  # 1 − tanh² ξ would be exactly 0 here
-    return xi, dq / J, J, -2 * tanh * dq, tanh
+def _point(q: Vector, dq: Vector, q0: Vector, delta: Vector, xi_max: float) -> Point:
+    """On or past a limit ξ is ±xi_max and stands still, so feedback can only point inward."""
+    n = len(q)
+    point = Point(np.empty(n), np.empty(n), np.empty(n), np.empty(n))
+    for i in range(n):
+        tanh = (q[i] - q0[i]) / delta[i]
+        xi, speed = (np.sign(tanh) * np.inf, 0.0) if abs(tanh) >= _EDGE else (np.arctanh(tanh), dq[i])
+        J = delta[i] * (1 - tanh) * (1 + tanh)
+        if abs(xi) > xi_max:
+            xi = np.sign(xi) * xi_max
+            tanh, J = np.tanh(xi), delta[i] / np.cosh(xi) ** 2  # 1 − tanh² ξ would be exactly 0 here
+        point.xi[i], point.dxi[i], point.J[i], point.dJ[i] = xi, speed / J, J, -2 * tanh * speed
+    return point
 
 
 @kernel
-def _points(state: Matrix, q0: Vector, delta: Vector, xi_max: float) -> Matrix:
-    rows = np.empty((4, len(q0)))
-    for i in range(len(q0)):
-        for row, value in enumerate(_joint(state[0, i], state[1, i], q0[i], delta[i], xi_max)[:4]):
-            rows[row, i] = value
-    return rows
-
-
-@kernel
-def _tracking(q: Matrix, dq: Matrix, ddq_d: Vector, q0: Vector, delta: Vector, xi_max: float) -> Matrix:
-    rows = np.empty((7, len(q0)))
-    for i in range(len(q0)):
-        xi, dxi, J, dJ, tanh = _joint(q[0, i], dq[0, i], q0[i], delta[i], xi_max)
-        xi_d, dxi_d, J_d, dJ_d, _ = _joint(q[1, i], dq[1, i], q0[i], delta[i], xi_max)
-        ddxi_d = (ddq_d[i] - dJ_d * dxi_d) / J_d  # from q̈_d = J ξ̈_d + J̇ ξ̇_d
-        error, dq_r, ddq_r = xi - xi_d, J * dxi_d, J * ddxi_d + dJ * dxi_d
-        for row, value in enumerate((error, dxi - dxi_d, dq_r, ddq_r, J, dJ, 1 + 2 * abs(error * tanh))):
-            rows[row, i] = value
-    return rows
+def _tracking(
+    q: Vector, dq: Vector, q_d: Vector, dq_d: Vector, ddq_d: Vector, q0: Vector, delta: Vector, xi_max: float
+) -> Tracking:
+    now, goal = _point(q, dq, q0, delta, xi_max), _point(q_d, dq_d, q0, delta, xi_max)
+    ddxi_d = (ddq_d - goal.dJ * goal.dxi) / goal.J  # from q̈_d = J ξ̈_d + J̇ ξ̇_d
+    error = now.xi - goal.xi
+    return Tracking(
+        error=error,
+        derror=now.dxi - goal.dxi,
+        dq_r=now.J * goal.dxi,
+        ddq_r=now.J * ddxi_d + now.dJ * goal.dxi,
+        J=now.J,
+        dJ=now.dJ,
+        bend=1 + 2 * np.abs(error * np.tanh(now.xi)),
+    )

@@ -12,18 +12,28 @@ import numpy as np
 from .arrays import Array
 from .dynamics import Dynamics
 from .joint_space import JointSpace, Tracking
+from .state import Desired, State
+
+Pair = tuple[Array, Array] | Array
 
 
-class Problem(NamedTuple):
-    """All that a law may look at."""
+class Problem:
+    """All that a law may look at. `positions` is the pair (q, q_d), and `speeds` the pair (q̇, q̇_d)."""
 
-    model: Dynamics
-    space: JointSpace
-    kp: Array
-    kd: Array
-    positions: Array  # q above q_d
-    speeds: Array  # q̇ above q̇_d
-    ddq_d: Array
+    def __init__(
+        self, model: Dynamics, space: JointSpace, kp: Array, kd: Array, positions: Pair, speeds: Pair, ddq_d: Array
+    ) -> None:
+        self.model, self.space, self.kp, self.kd = model, space, kp, kd
+        (q, q_d), (dq, dq_d) = positions, speeds
+        self.state, self.reference, self.ddq_d = State(q, dq), Desired(q_d, dq_d, ddq_d), ddq_d
+
+    @property
+    def positions(self) -> Array:
+        return np.array((self.state.q, self.reference.q))
+
+    @property
+    def speeds(self) -> Array:
+        return np.array((self.state.dq, self.reference.dq))
 
 
 class Effort(NamedTuple):
@@ -37,7 +47,7 @@ Law = Callable[[Problem], Effort]
 
 def xi(p: Problem) -> Effort:
     """τ = F − J⁻¹ (K_P ξ̃ + K_D dξ̃/dt): the paper's Lemma."""
-    x = p.space.tracking(p.positions, p.speeds, p.ddq_d)
+    x = p.space.errors(p.state, p.reference)
     torque = _feedforward(p, x) - (p.kp * x.error + p.kd * x.derror) / x.J
     J2 = x.J * x.J
     return Effort(torque, p.kp * x.bend / J2, p.kd / J2)
@@ -45,33 +55,33 @@ def xi(p: Problem) -> Effort:
 
 def xi_direct(p: Problem) -> Effort:
     """τ = F − K_P ξ̃ − K_D dξ̃/dt: the paper's closing remark."""
-    x = p.space.tracking(p.positions, p.speeds, p.ddq_d)
+    x = p.space.errors(p.state, p.reference)
     torque = _feedforward(p, x) - p.kp * x.error - p.kd * x.derror
     return Effort(torque, p.kp / x.J, p.kd / x.J)
 
 
 def xi_setpoint(p: Problem) -> Effort:
     """τ = G − K_P ξ̃ − K_D q̇: the paper's form for a constant reference."""
-    x = p.space.tracking(p.positions, p.speeds, p.ddq_d)
-    torque = p.model.gravity() - p.kp * x.error - p.kd * p.speeds[0]
+    x = p.space.errors(p.state, p.reference)
+    torque = p.model.gravity() - p.kp * x.error - p.kd * p.state.dq
     return Effort(torque, p.kp / x.J, p.kd)
 
 
 def xi_computed_torque(p: Problem) -> Effort:
     """τ = M (J v + J̇ ξ̇) + C q̇ + G, with v = ξ̈_d − K_P ξ̃ − K_D dξ̃/dt: feedback linearisation in ξ."""
-    x = p.space.tracking(p.positions, p.speeds, p.ddq_d)
+    x = p.space.errors(p.state, p.reference)
     ddq = x.ddq_r + x.dJ * x.derror - x.J * (p.kp * x.error + p.kd * x.derror)  # J v + J̇ ξ̇
     torque = p.model.M.dot(ddq) + p.model.bias
     # On a limit J = 0 would cancel the feedback and abandon the joint. Push it back as `xi-direct` does.
-    torque -= p.space.outside(p.positions[0]) * p.kp * p.space.xi_max
+    torque -= p.space.outside(p.state.q) * p.kp * p.space.xi_max
     inertia = p.model.M.diagonal()
     return Effort(torque, inertia * p.kp, inertia * (p.kd + 2 * abs(x.dJ / x.J)))
 
 
 def classical(p: Problem) -> Effort:
     """τ = M q̈_d + C q̇_d + G − K_P q̃ − K_D dq̃/dt: the passivity-based baseline, blind to limits."""
-    (q, q_d), (dq, dq_d) = p.positions, p.speeds
-    feedforward = p.model.M.dot(p.ddq_d) + p.model.coriolis_and_gravity(dq_d)
+    (q, dq), (q_d, dq_d, ddq_d) = p.state, p.reference
+    feedforward = p.model.M.dot(ddq_d) + p.model.coriolis_and_gravity(dq_d)
     return Effort(feedforward - p.kp * (q - q_d) - p.kd * (dq - dq_d), p.kp, p.kd)
 
 

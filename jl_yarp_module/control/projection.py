@@ -12,6 +12,7 @@ Box = tuple[Array, Array]
 
 _SOFT = 8  # DAQP's flag for a constraint that may give way
 _TOLERANCE = 1.0  # rad/s²: a bound missed by less counts as met
+_FIRM, _YIELDING = 1e7, 1e2  # the cost of missing a bound, over that of changing the wish by as much
 
 
 class Verdict(IntEnum):
@@ -28,21 +29,72 @@ def iteration_limit(joints: int) -> int:
     return 20 + 8 * joints
 
 
-def project(M: Array, load: Array, wish: Array, accelerations: Box, torques: Box) -> tuple[Array, Verdict]:
-    """Minimise (τ − wish)ᵀ M⁻¹ (τ − wish), with τ in `torques` and M⁻¹ (τ − load) in `accelerations`.
+def project(
+    M: Array,
+    load: Array,
+    wish: Array,
+    accelerations: Box,
+    torques: Box,
+    rows: Array | None = None,
+    walls: Box | None = None,
+    to_rest: Array | None = None,
+) -> tuple[Array, Verdict]:
+    """Minimise (τ − wish)ᵀ M⁻¹ (τ − wish), with τ in `torques` and `rows` · M⁻¹ (τ − load) in `accelerations`.
 
-    In this metric a correction acts as a real end stop would: on the joint that needs it, and on no other.
-    The unknown is the acceleration, and its bounds are soft, so an answer always exists.
+    In this metric a correction acts as a real end stop would: on the joint that needs it, and on no other. If that
+    joint's motor is too weak, see `_with_weak_joints`. `walls` are the bounds without the speed limits, and `to_rest`
+    the accelerations that would bring the joints to rest.
     """
-    (least, most), (low, high), n = accelerations, torques, len(wish)
-    sense = np.zeros(2 * n, dtype=np.intc)
-    sense[:n] = _SOFT
-    upper, lower = np.concatenate((most, high - load)), np.concatenate((least, low - load))
-    acceleration, cost, flag, _ = daqp.solve(M, load - wish, M, upper, lower, sense, iter_limit=iteration_limit(n))
-    if flag < 1 or not math.isfinite(cost):
-        acceleration, verdict = clip(np.linalg.solve(M, clip(wish, low, high) - load), least, most), Verdict.FAILED
-    elif any_of(abs(acceleration - clip(acceleration, least, most)) > _TOLERANCE):
-        verdict = Verdict.SATURATED
+    n, rows = len(wish), np.eye(len(wish)) if rows is None else rows
+    wish = clip(wish, *torques)
+    ddq = _minimise(M, load - wish, rows[n:], accelerations, _SOFT)
+    if ddq is not None and any_of(_misses(load + M.dot(ddq), torques) > 1e-6):
+        ddq = _with_weak_joints(
+            M, load, ddq, torques, rows, walls or accelerations, 0.0 if to_rest is None else to_rest
+        )
+    if ddq is None:
+        ddq, verdict = clip(np.linalg.solve(M, wish - load), *(side[:n] for side in accelerations)), Verdict.FAILED
     else:
-        verdict = Verdict.LIMITED
-    return clip(load + M.dot(acceleration), low, high), verdict
+        verdict = Verdict.SATURATED if any_of(_misses(rows.dot(ddq), accelerations) > _TOLERANCE) else Verdict.LIMITED
+    return clip(load + M.dot(ddq), *torques), verdict
+
+
+def _with_weak_joints(
+    M: Array, load: Array, wanted: Array, torques: Box, rows: Array, walls: Box, to_rest: Array | float
+) -> Array | None:
+    """The accelerations, when end stops would give `wanted` but some motors cannot do their part.
+
+    Those brake with all they have. The other joints keep their own walls first. Then they help with the weak ones'
+    walls, but only by giving way: none is sped up for another's sake, and none is troubled for a speed limit.
+    """
+    n, m, needed = len(wanted), len(rows), load + M.dot(wanted)
+    weak, best = _misses(needed, torques) > 1e-6, clip(needed, *torques)
+    least, most = walls[0].copy(), walls[1].copy()
+    slowest, fastest = np.minimum(wanted, np.minimum(to_rest, 0)), np.maximum(wanted, np.maximum(to_rest, 0))
+    least[:n], most[:n] = (
+        np.where(weak, side[:n], clip(x, walls[0][:n], walls[1][:n])) for side, x in ((least, slowest), (most, fastest))
+    )
+
+    # The unknowns are q̈, then by how much each row misses its bounds.
+    firm = abs(rows).dot(weak) == 0
+    inertia = abs(rows).dot(M.diagonal())
+    cost = np.diag(np.concatenate((np.zeros(n), inertia * np.where(firm, _FIRM, _YIELDING))))
+    cost[:n, :n] = M
+    constraints = np.zeros((m + n, n + m))
+    constraints[:m, :n], constraints[:m, n:], constraints[m:, :n] = rows, -np.eye(m), M
+    lower = np.concatenate((least, np.where(weak, best, torques[0]) - load))
+    upper = np.concatenate((most, np.where(weak, best, torques[1]) - load))
+    answer = _minimise(cost, np.concatenate((load - best, np.zeros(m))), constraints, (lower, upper), 0)
+    return None if answer is None else answer[:n]
+
+
+def _minimise(H: Array, f: Array, A: Array, bounds: Box, sense: int) -> Array | None:
+    """½ xᵀ H x + fᵀ x, with A x in `bounds`. Bounds beyond the number of A's rows come first, and are on x itself."""
+    (lower, upper), limit = bounds, iteration_limit(len(f))
+    x, cost, flag, _ = daqp.solve(H, f, A, upper, lower, np.full(len(lower), sense, dtype=np.intc), iter_limit=limit)
+    return x if flag >= 1 and math.isfinite(cost) else None
+
+
+def _misses(x: Array, box: Box) -> Array:
+    """How far each item is outside the box; negative inside it."""
+    return np.maximum(box[0] - x, x - box[1])

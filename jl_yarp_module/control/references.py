@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .arrays import Array
-from .compiled import Matrix, kernel
+from .compiled import Vector, kernel
 
 Motion = tuple[Array, Array, Array]
 Reference = Callable[[float], tuple[ArrayLike, ArrayLike, ArrayLike]]
@@ -31,20 +31,17 @@ class Sinusoid:
         self, centre: ArrayLike, amplitude: ArrayLike, frequency: ArrayLike, phase: ArrayLike = 0.0, start: float = 0.0
     ) -> None:
         waves = np.broadcast_arrays(np.atleast_1d(centre), amplitude, 2 * np.pi * np.asarray(frequency), phase)
-        self._waves, self._start = np.array(waves, dtype=float), start
+        self._centre, self._amplitude, self._omega, self._phase = np.array(waves, dtype=float)
+        self._start = start
 
     def __call__(self, t: float) -> Motion:
-        motion = _waves_at(self._waves, t - self._start)
-        return motion[0], motion[1], motion[2]
+        return _waves_at(self._centre, self._amplitude, self._omega, self._phase, t - self._start)
 
 
 @kernel
-def _waves_at(waves: Matrix, t: float) -> Matrix:
-    motion = np.empty((3, waves.shape[1]))
-    for i, (centre, amplitude, omega, phase) in enumerate(waves.T):
-        sine, cosine = amplitude * np.sin(omega * t + phase), amplitude * np.cos(omega * t + phase)
-        motion[0, i], motion[1, i], motion[2, i] = centre + sine, omega * cosine, -(omega**2) * sine
-    return motion
+def _waves_at(centre: Vector, amplitude: Vector, omega: Vector, phase: Vector, t: float) -> Motion:
+    sine, cosine = amplitude * np.sin(omega * t + phase), amplitude * np.cos(omega * t + phase)
+    return centre + sine, omega * cosine, -omega * omega * sine
 
 
 class Move:
@@ -85,8 +82,8 @@ class Move:
             (0.0, p * (between - q), p * decay * (1 - p * t), -p * decay),
             (0.0, p * p * (r - 2 * between + q), p * p * decay * (p * t - 2), p * p * decay),
         )
-        motion = np.array(weights).dot(self._terms)
-        return motion[0], motion[1], motion[2]
+        q_d, dq_d, ddq_d = np.array(weights).dot(self._terms)
+        return q_d, dq_d, ddq_d
 
 
 def _lagged_ramp(p: float, t: float) -> tuple[float, float, float]:

@@ -1,10 +1,14 @@
-"""The guard's one tuning. Every rate follows from how late a torque can arrive."""
+"""The guard's tunings: one for ideal drives, one for geared. Every rate follows from how late a torque can arrive."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ..config import Config
 from .arrays import Array
+from .drives import Drives, assumed_drives
 from .joints import Joints
+
+LEAST_REACTION = 0.02  # s: below this, speed noise and not lateness sets the bandwidth
+_GEARED_DELAY = 0.01  # s: a real board's samples are old and its commands late, however short our period
 
 
 @dataclass(frozen=True)
@@ -12,7 +16,7 @@ class Tuning:
     """Times are seconds, rates 1/s. docs/guard.md says how the ratios were chosen."""
 
     period: float
-    delay: float  # the longest dead time between a sample and its torque
+    delay: float  # the dead time between a sample and its torque
     lag: float  # of the torque loop
     observer_rate: float  # ω: the bandwidth of the disturbance estimate
     settling: float  # time constant of the steady estimate
@@ -23,27 +27,49 @@ class Tuning:
     braking_share: float  # of the spare torque, on which stopping is planned
     caution: float  # μ: for how long a disturbance that turns toward a wall is assumed to go on turning
     learning_rate: float  # of the friction feed-forward
-    friction_share: float  # of max_torque: the most that friction is taken to be, at max_speed
+    friction_share: float  # of max_torque: the most that fading friction is taken to be, at max_speed
+    drives: Drives
+    observer_damping: float = 0.5
+    stillness: float = 0.0  # rad/s: a joint that is slower than this does not count as approaching a wall
 
     @classmethod
     def derive(cls, config: Config) -> "Tuning":
-        delay = config.period if config.max_delay is None else config.max_delay
-        # Below 20 ms, speed noise and not lateness sets the bandwidth.
-        reaction = max(config.period / 2 + delay + config.torque_lag, 0.02)
-        return cls(
+        usual_delay = max(config.period, _GEARED_DELAY) if config.geared else config.period
+        delay = usual_delay if config.max_delay is None else config.max_delay
+        R = max(config.period / 2 + delay + config.torque_lag, LEAST_REACTION)
+        ideal = cls(
             period=config.period,
             delay=delay,
             lag=config.torque_lag,
-            observer_rate=1.4 / reaction,
-            settling=1.5 * reaction,
-            look_ahead=3 * reaction,
-            lead=7.5 * reaction,
-            approach_rate=0.3 / reaction,
-            braking_rate=0.36 / reaction,
+            observer_rate=1.4 / R,
+            settling=1.5 * R,
+            look_ahead=3 * R,
+            lead=7.5 * R,
+            approach_rate=0.3 / R,
+            braking_rate=0.36 / R,
             braking_share=0.2,
-            caution=4 * reaction,
+            caution=4 * R,
             learning_rate=1.0,
             friction_share=0.25,
+            drives=assumed_drives(config),
+        )
+        if not config.geared:
+            return ideal
+        # The guard goes by a small share of the inertia here, so its estimate must be quick to be of use.
+        return replace(
+            ideal,
+            delay=0.8 * (delay + config.torque_lag),
+            lag=0.0,
+            observer_rate=3.6 / R,
+            settling=4.5 * R,
+            look_ahead=1.5 * R,
+            approach_rate=0.44 / R,
+            braking_rate=0.2 / R,
+            braking_share=0.02,
+            caution=3.6 * R,
+            learning_rate=4.0,
+            friction_share=0.7,
+            stillness=0.02,
         )
 
     def most_friction(self, joints: Joints) -> Array:

@@ -29,8 +29,7 @@ def test_solve_agrees_with_lapack(n):
     root, rows = random.normal(size=(n, n)), random.normal(size=(2, n))
     A = root @ root.T + np.diag(10 ** random.uniform(-3, 9, n))
     expected = np.linalg.solve(A, rows.T).T
-    solve(A, rows)
-    assert rows == pytest.approx(expected, rel=1e-8, abs=0)
+    assert np.array([solve(A, row) for row in rows]) == pytest.approx(expected, rel=1e-8, abs=0)
 
 
 def test_the_kernels_give_the_same_torques_as_plain_python():

@@ -95,7 +95,7 @@ def test_limits_that_leave_no_range_are_refused_with_every_source(board):
 @pytest.mark.parametrize("period", [0.001, 0.01, 0.02])
 @pytest.mark.parametrize("law", LAW_NAMES[:-1])
 def test_derived_gains_are_stable_without_the_guard(law, period):
-    controller = Controller(shipped("whole-leg").changed(law=law, period=period))
+    controller = Controller(shipped("whole-leg").changed(law=law, period=period, guard=False))
     feedback = impedance(law, controller.model, controller.space, controller.kp, controller.kd, controller.space.q0)
     if law == "xi-computed-torque":  # its feedback is M times its gains
         assert bare_loop_growth(np.eye(6), controller.kp, controller.kd, period) < 1
