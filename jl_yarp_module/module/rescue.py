@@ -126,9 +126,6 @@ def _main(
 if __name__ == "__main__":
     for ignored in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
         signal.signal(ignored, signal.SIG_IGN)
-    with suppress(OSError, AttributeError):  # a module that hangs may hog the processors that it was confined to
-        for thread in os.listdir("/proc/self/task"):
-            os.sched_setaffinity(int(thread), range(os.cpu_count() or 1))
     try:
         _main(*json.loads(sys.argv[1]))
     finally:
