@@ -1,4 +1,4 @@
-"""Many regular rows of CSV at once, by Arrow. NumPy's own reader takes half a minute for an hour of 25 joints."""
+"""Many regular rows of CSV at once, by Arrow. It is faster than NumPy's reader, and uses every processor."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -14,13 +14,13 @@ def read_bulk(text: str, dtype: Any, added: Sequence[str], separator: str, decim
     """A structured array, or None if a row has another length or a cell is no number. `added` columns hold anything."""
     texts = {name for name in dtype.names if dtype[name].kind == "U" or name in added}
     types = {name: pa.string() if name in texts else pa.float64() for name in dtype.names}
-    data = text.encode()
     try:
         table = csv.read_csv(
-            pa.py_buffer(data),
-            csv.ReadOptions(column_names=dtype.names, use_threads=False, block_size=len(data) + 1),
+            pa.py_buffer(text.encode()),
+            csv.ReadOptions(column_names=dtype.names),
             csv.ParseOptions(delimiter=separator),
             csv.ConvertOptions(column_types=types, null_values=[""], decimal_point=decimal),
+            memory_pool=pa.system_memory_pool(),
         )
     except pa.ArrowInvalid:
         return None

@@ -56,11 +56,11 @@ class _Sheet:
         self._decimal: str | None = None
 
     def batches(self) -> Iterator[Any]:
+        long = self._path.stat().st_size > _BATCH  # a short file is read before Arrow would be imported
         while lines := self._file.readlines(_BATCH):
             self._decimal = self._decimal or cells.decimal_mark(lines[:20], self._separator)
             text = "".join(lines)
-            # A short file is read before Arrow would be imported.
-            rows = self._read_plain(text) if len(text) >= _BATCH and '"' not in text else None
+            rows = self._read_plain(text) if long and '"' not in text else None
             if rows is None:
                 yield np.array(list(self._read_by_cell(lines)), self.dtype)
             else:
