@@ -55,7 +55,7 @@ def _chapter(chapter: Chapter) -> str:
         if stretch > 1:
             notes.append(
                 f"{run.title} is long, so its plots keep the lowest and the highest of every {stretch} samples, "
-                "and all samples within a second of a jump."
+                "and all of a joint's samples within a second of a jump to that joint."
             )
     data = json.dumps(chapter_data(runs, plotted, events), separators=(",", ":"))
     return Template(_part("chapter.html")).substitute(

@@ -58,7 +58,7 @@ function layoutOf(panels, view, marks) {
       anchor: axisOf(panels.length - 1),
       ticksuffix: " s",
       hoverformat: ".3f",
-      exponentformat: "none",
+      tickformat: "~f",
       gridcolor: GRID,
       zeroline: false,
       spikethickness: 1,
