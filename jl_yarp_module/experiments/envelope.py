@@ -6,10 +6,13 @@ import numpy as np
 
 from ..config import Config, PlantConfig
 from ..control.arrays import Array
+from ..control.controller import Controller
 from ..control.coupled import Coupled
 from ..control.joints import Joints
+from ..control.state import Desired
 from ..errors import ConfigError
 from ..plant_config import DriveKind
+from ..sim.model import start_pose
 from ..sim.push import Push
 from .geared_envelope import GearedEnvelope
 from .scenario import Event, Scenario
@@ -47,7 +50,13 @@ class Case:
 
     def scenario(self, config: Config) -> Scenario:
         """The same run, for `jl-yarp simulate`."""
-        step = " ".join(repr(value) for value in (self.target / config.units).tolist())
+        # `step` refuses a target beyond a coupled limit, so it gets the one that the controller made of it.
+        controller = Controller(config)
+        controller.set_posture(start_pose(config))
+        target = self.target
+        if controller.coupled.broken(target):
+            target = controller.walls.confine(Desired(target, 0 * target, 0 * target), guarded=True).q
+        step = " ".join(repr(value) for value in (target / config.units).tolist())
         return Scenario(
             title=f"Campaign seed {self.seed}, case {self.index}",
             config=config.changed(plant=self.plant.model_dump(mode="json"), crossing_tolerance=360),

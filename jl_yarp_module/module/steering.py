@@ -8,6 +8,7 @@ from ..config import Config
 from ..control.arrays import Array
 from ..control.controller import RETURN_SPEED, Controller, Output
 from ..control.references import Fade, Hold, Motion, Move, Sinusoid
+from ..control.walls import Walls
 from ..errors import InputError
 
 _CLEAR = 1.4  # standoffs: resting right on a wall, the guard would pass sensor noise on to the motor
@@ -33,10 +34,8 @@ class Steering:
         self._t = t
         self._restart(q)
         joints, space = self.controller.joints, self.controller.space
-        standoff = joints.standoff(self.controller.config.standoff) * self.controller.guarded
-        if (close := self.controller.space_at_limits.margin(q) < standoff).any():
-            inside = np.where(close, q.clip(joints.low + _CLEAR * standoff, joints.high - _CLEAR * standoff), q)
-            speed = _CLEAR * RETURN_SPEED * joints.degree
+        if self.controller.walls.eased:
+            inside, speed = self._clear_of_walls(q), _CLEAR * RETURN_SPEED * joints.degree
             self._follow(Move(t, self._reference(t), inside, speed, (space.low, space.high)), inside, inside)
 
     def step(self, t: float, q: Array, dq: Array) -> Output:
@@ -69,11 +68,13 @@ class Steering:
 
     def jump(self, q: Array) -> None:
         self._check(q, q)
+        self._check_sums(q)
         self._follow(Hold(q), q, q)
 
     def move(self, q: Array, min_duration: float = 0.0) -> float:
         """Returns about how long it will take."""
         self._check(q, q)
+        self._check_sums(q)
         return self._move(q, min_duration)
 
     def stream(self, q: Array) -> None:
@@ -85,6 +86,7 @@ class Steering:
     def sine(self, amplitude: Array, frequency: Array, phase: Array, centre: Array, fade_in: bool) -> None:
         joints, amplitude_size = self.controller.joints, abs(amplitude)
         self._check(centre - amplitude_size, centre + amplitude_size)
+        self._check_sums(centre, _swing(self.controller.coupled.weights, amplitude, frequency, phase))
         for i in np.flatnonzero((frequency < 0) | (frequency > 0.1 / self.controller.config.period)):
             raise InputError(f"{joints.names[i]}: {frequency[i]:g} Hz is not between 0 and a tenth of the control rate")
         peak = 2 * np.pi * frequency * amplitude_size
@@ -105,8 +107,14 @@ class Steering:
         if (np.minimum(self._extent[0], now) <= joints.low).any() or (
             np.maximum(self._extent[1], now) >= joints.high
         ).any():
-            standoff = _CLEAR * joints.standoff(self.controller.config.standoff)
-            self._move(self.target.clip(joints.low + standoff, joints.high - standoff))
+            self._move(self._clear_of_walls(self.target))
+
+    def _clear_of_walls(self, q: Array) -> Array:
+        """The nearest pose that is well inside every limit, or failing that inside the joints' own."""
+        controller, joints = self.controller, self.controller.joints
+        nearest = Walls(controller.config, joints, controller.coupled).nearest(q, further=_CLEAR - 1)
+        standoff = _CLEAR * joints.standoff(controller.config.standoff)
+        return q.clip(joints.low + standoff, joints.high - standoff) if nearest is None else nearest
 
     def _restart(self, q: Array) -> None:
         self.input, self._streamed_at, self._wished_at = "reference", -np.inf, -np.inf
@@ -131,3 +139,16 @@ class Steering:
             worst = lowest if lowest[i] <= joints.low[i] else highest
             q, low, high = (value[i] / joints.unit[i] for value in (worst, joints.low, joints.high))
             raise InputError(f"{joints.names[i]}: {q:g} is not strictly inside its limits [{low:g}, {high:g}]")
+
+    def _check_sums(self, centre: Array, swing: Array | float = 0.0) -> None:
+        coupled = self.controller.coupled
+        lowest, highest = coupled.values(centre) - swing, coupled.values(centre) + swing
+        for i in np.flatnonzero((lowest <= coupled.low) | (highest >= coupled.high)).tolist():
+            worst = lowest[i] if lowest[i] <= coupled.low[i] else highest[i]
+            raise InputError(f"for this reference {coupled.describe(i, worst)}")
+
+
+def _swing(weights: Array, amplitude: Array, frequency: Array, phase: Array) -> Array:
+    """How far each sum strays from its centre. Waves of one frequency add as phasors; others meet peak on peak."""
+    phasors = weights * amplitude * np.exp(1j * phase)
+    return np.sum([abs(phasors[:, frequency == each].sum(axis=1)) for each in np.unique(frequency)], axis=0)
