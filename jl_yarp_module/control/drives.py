@@ -10,7 +10,7 @@ from .arrays import Array
 
 # A geared joint answers a change of torque with anything from 0.8 to 3.4 times that change, and its rotor is known
 # to ±30%. With these shares of the inertia the loop stays stable on the liveliest such drive.
-LINK_SHARE, ROTOR_SHARE = 0.17, 0.3
+LINK_SHARE, ROTOR_SHARE = 0.14, 0.31
 _ROTOR_SPAN = (0.6, 1.1)  # the true inertia of a rotor, over its nominal one
 _FRICTION_SPAN = 1.4  # the most friction, over the nominal
 _IDEAL_STICKING = 0.5  # Nm: the most dry friction that an ideal drive is rated for

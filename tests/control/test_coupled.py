@@ -54,7 +54,7 @@ def test_a_set_that_leaves_no_room_is_refused_by_name(limits):
 
 def test_joint_limits_that_leave_no_room_are_refused_and_change_nothing():
     controller = Controller(leg(coupled_limits=[FOLD | {"limits": [None, 60]}]))
-    with pytest.raises(JlError, match="r_hip_pitch: .*fold leaves no room"):
+    with pytest.raises(JlError, match=r"r_hip_pitch: .*fold leaves no room"):
         controller.set_limits("r_hip_pitch", *np.radians([70, 85]))
     assert np.degrees(controller.joints.low[0]) == pytest.approx(-30)
 
