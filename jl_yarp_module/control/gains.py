@@ -46,7 +46,7 @@ class Gains:
         return np.where(np.isnan(stated_kp), kp, stated_kp), np.where(np.isnan(stated_kd), kd, stated_kd)
 
     def _merged(self, key: str, values: Values) -> Array:
-        names = list(values) if isinstance(values, Mapping) else self._names
+        names = [str(name) for name in values] if isinstance(values, Mapping) else self._names
         for name in set(names) - set(self._names):
             raise InputError(unknown("joint", name, self._names))
         new = checked(len(names), **{key: list(values.values()) if isinstance(values, Mapping) else values})[0]

@@ -57,7 +57,7 @@ class Observer:
     def reset(self, t: float, dq: Array, bias: Array, holding: Array) -> None:
         """Assume that the torque `holding` has been keeping the joints from accelerating."""
         self.estimate = Estimate(bias - holding, np.zeros_like(bias), bias - holding, bias)
-        self._t, self._dq, self._sent[:] = t, dq, holding
+        self._t, self._dq, self._sent[:], self._friction = t, dq, holding, np.zeros_like(bias)
 
     def update(self, t: float, dq: Array, M: Array, bias: Array) -> None:
         dt, T = t - self._t, self._gains.T
@@ -67,6 +67,11 @@ class Observer:
         else:  # a repeated sample, or a long gap, says nothing of d
             self.estimate = self.estimate._replace(bias=bias)
         self._t, self._dq = t, dq
+
+    def expect(self, friction: Array) -> None:
+        """Take a change in the friction that is fed forward into `steady` at once, so that it does not trail."""
+        d, slope, steady, bias = self.estimate
+        self.estimate, self._friction = Estimate(d, slope, steady - (friction - self._friction), bias), friction
 
     def record(self, torque: Array) -> None:
         """Note the torque that leaves this tick."""

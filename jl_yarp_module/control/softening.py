@@ -1,13 +1,33 @@
 """A law's feedback, taken ahead in time, which bounds the gain of the loop."""
 
+import numpy as np
+
 from .compiled import Matrix, Vector, kernel, solve, times
 
 
 @kernel
+def _answered(damped: Vector, added: Vector, M: Matrix, neutral: Vector) -> Vector:
+    """damped − added · ë, where (M + added) ë = damped − neutral."""
+    inertia = M.copy()
+    for i in range(len(M)):
+        inertia[i, i] += added[i]
+    return damped - added * solve(inertia, damped - neutral)
+
+
+@kernel
 def softened(
-    torque: Vector, K: Vector, D: Vector, M: Matrix, de: Vector, ddq_d: Vector, load: Vector, L: float, h: float
+    law: Vector,
+    K: Vector,
+    D: Vector,
+    M: Matrix,
+    de: Vector,
+    ddq_d: Vector,
+    load: Vector,
+    cap: Vector,
+    L: float,
+    h: float,
 ) -> Vector:
-    """The law's `torque`, with its error e replaced by e + L ė + h² ë, and ė by ė + L ë.
+    """The `law`'s torque, with its error e replaced by e + L ė + h² ë, and ė by ė + L ë.
 
     K and D are the law's stiffness and damping. ë depends on the torque itself, so it is solved for:
 
@@ -16,8 +36,11 @@ def softened(
 
     At rest ė = ë = 0, so the torque, and with it the compliance, is exactly the law's.
     """
-    damped, added, inertia = torque - L * K * de, L * D + h * h * K, M.copy()
-    for i in range(len(M)):
-        inertia[i, i] += added[i]
-    dde = solve(inertia, damped - load - times(M, ddq_d))
-    return damped - added * dde
+    damped, added, neutral = law - L * K * de, L * D + h * h * K, load + times(M, ddq_d)
+    torque = _answered(damped, added, M, neutral)
+    weak = np.abs(torque) > cap
+    if not weak.any():
+        return torque
+    # A motor at its cap gives that and no more. The other joints must not count on what it cannot do.
+    others = _answered(np.where(weak, np.sign(torque) * cap, damped), added * ~weak, M, neutral)
+    return np.where(weak, torque, others)

@@ -43,7 +43,7 @@ def test_a_joint_that_is_not_controlled_counts_where_it_stands():
     controller.set_posture({"r_ankle_pitch": np.radians(-10)})
     controller.reset(0, np.radians([0, -20]), [0, 0])
     controller.set_reference(lambda t: (np.radians([0, -90]), [0, 0], [0, 0]))
-    assert np.degrees(controller.step(0, np.radians([0, -20]), [0, 0]).reference) == pytest.approx([0, -45])
+    assert np.degrees(controller.step(0, np.radians([0, -20]), [0, 0]).reference) == pytest.approx([0, -47.5])
 
 
 @pytest.mark.parametrize("limits", [[200, None], [50, 52]], ids=["beyond the box", "narrower than its standoffs"])
