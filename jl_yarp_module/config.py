@@ -8,6 +8,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, Field
 
+from .calibration_config import Calibration
 from .config_checks import looks_like_radians as looks_like_radians
 from .config_checks import problems
 from .coupled_limit import CoupledLimit as CoupledLimit
@@ -94,6 +95,7 @@ class Config(Section):
     record: bool = False
     recordings: str = "~/.local/state/jl-yarp/recordings"
 
+    calibration: Calibration | None = None
     plant: PlantConfig = PlantConfig()
     firmware: FirmwareConfig = FirmwareConfig()
 
@@ -117,6 +119,11 @@ class Config(Section):
     def plant_drive(self) -> DriveKind:
         """The kind of drive that the simulator gives the robot."""
         return self.plant.drive or ((self.robot_profile.drive or "voltage") if self.geared else "ideal")
+
+    @property
+    def plant_settings(self) -> PlantConfig:
+        """`plant`, laid over the robot as it was measured."""
+        return self.calibration.plant(self.plant, self.plant_drive != "ideal") if self.calibration else self.plant
 
     @property
     def all_coupled_limits(self) -> list[CoupledLimit]:

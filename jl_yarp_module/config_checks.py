@@ -25,6 +25,8 @@ def problems(config: "Config") -> Iterator[str]:
         if limit.name in taken:
             yield f"coupled_limits: the name '{limit.name}' is taken by a joint or by another limit; choose another"
         taken.add(limit.name)
+    if config.calibration and (left_out := [name for name in config.joints if name not in config.calibration.joints]):
+        yield f"calibration.joints: lacks {', '.join(left_out)}; calibrate again, or remove 'calibration'"
 
 
 def looks_like_radians(low: float, high: float) -> bool:

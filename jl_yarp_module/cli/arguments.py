@@ -31,6 +31,12 @@ def build_parser() -> argparse.ArgumentParser:
     command("check", "robot:check", "check a configuration against the robot; moves nothing", _configuration(None))
     command("watch", "watch:watch", "show a running module in the terminal", _module_name)
 
+    summary = "measure the robot's drives, and write a configuration for them"
+    add = command("calibrate", "calibrate:calibrate", summary, _configuration(None))
+    add("--out", type=Path, required=True, metavar="NEW.yaml", help="the configuration to write; it must not exist")
+    add("--yes", action="store_true", help="do not ask before moving the robot")
+    add("--recording", type=Path, metavar="FILE.csv", help="fit an earlier calibration's recording; needs no robot")
+
     add = command("sim", "simulation:sim", "run the simulated robot", _configuration("whole-body.yaml"))
     add("--lockstep", action="store_true", help="wait each period for the controller's torque")
     add("--speed", type=_at_least(float, 0.01), default=1.0, help="times real time; in lockstep, at most (%(default)s)")

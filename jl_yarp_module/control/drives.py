@@ -1,6 +1,6 @@
 """What the guard assumes of the joints' drives."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from .arrays import Array
 # A geared joint answers a change of torque with anything from 0.8 to 3.4 times that change, and its rotor is known
 # to ±30%. With these shares of the inertia the loop stays stable on the liveliest such drive.
 LINK_SHARE, ROTOR_SHARE = 0.14, 0.31
+_TUNED_GAIN = 2.3  # the short-term gain on which these shares work best
 _ROTOR_SPAN = (0.6, 1.1)  # the true inertia of a rotor, over its nominal one
 _FRICTION_SPAN = 1.4  # the most friction, over the nominal
 _IDEAL_STICKING = 0.5  # Nm: the most dry friction that an ideal drive is rated for
@@ -29,6 +30,9 @@ class Drives:
     most_coulomb: Array
     sticking: Array  # the friction that a spring must overcome to arrive
     weight_error: float  # and the share of the weight that it must carry besides
+    weight_ratio: Array  # carrying the limb takes this times the model's bias,
+    weight_offset: Array  # and this
+    calibrated: bool = False
 
     def inertia(self, M: Array) -> Array:
         """The inertia that the guard goes by, from the model's."""
@@ -36,24 +40,60 @@ class Drives:
 
 
 def assumed_drives(config: Config) -> Drives:
+    """From the kind of drive and the robot's profile, and from the calibration where there is one."""
     zero = np.zeros(len(config.joints))
-    if not config.geared:
-        return Drives(None, np.diag(zero), zero, zero, zero, zero, zero + _IDEAL_STICKING, 0.0)
+    drives = Drives(None, np.diag(zero), zero, zero, zero, zero, zero + _IDEAL_STICKING, 0.0, zero + 1, zero)
+    drives = _geared(config, drives) if config.geared else drives
+    return _measured(config, drives) if config.calibration else drives
+
+
+def _geared(config: Config, ideal: Drives) -> Drives:
     figures = [drive_figures(config, name) for name in config.joints]
-    stated = np.array([joint.rotor_inertia for joint in config.joints.values()])  # the model's M has these already
     rotors = np.array([_nominal_rotor(config, name) for name in config.joints])
     coulomb = _FRICTION_SPAN * np.array([one.coulomb for one in figures])
-    viscous = _FRICTION_SPAN * np.array([one.back_emf + one.viscous for one in figures])
-    return Drives(
-        link_share=np.full((len(zero), len(zero)), LINK_SHARE),
-        added_inertia=np.diag(ROTOR_SHARE * rotors - LINK_SHARE * stated),
-        viscous=zero,
-        coulomb=zero,
-        most_viscous=viscous,
+    return replace(
+        ideal,
+        link_share=np.full((len(rotors), len(rotors)), LINK_SHARE),
+        added_inertia=np.diag(ROTOR_SHARE * rotors - LINK_SHARE * _stated_rotors(config)),
+        most_viscous=_FRICTION_SPAN * np.array([one.back_emf + one.viscous for one in figures]),
         most_coulomb=coulomb,
         sticking=coulomb,
         weight_error=_WEIGHT_ERROR,
     )
+
+
+def _measured(config: Config, assumed: Drives) -> Drives:
+    """With its gain known, every geared joint can be given the loop that a drive of `_TUNED_GAIN` has without."""
+    assert config.calibration
+    joints = [config.calibration.joints[name] for name in config.joints]
+
+    def each(key: str) -> Array:
+        return np.array([getattr(joint, key) for joint in joints])
+
+    gain, stated = each("short_term_gain"), _stated_rotors(config)
+    if config.geared:
+        links, rotors = LINK_SHARE * _TUNED_GAIN / gain, ROTOR_SHARE * _TUNED_GAIN / gain * each("rotor_inertia")
+    else:
+        links, rotors = np.ones_like(gain), stated
+    links = links * each("inertia_scale")
+    viscous, coulomb = each("viscous") / gain, each("coulomb") / gain
+    return replace(
+        assumed,
+        link_share=np.sqrt(np.outer(links, links)),
+        added_inertia=np.diag(rotors - links * stated),
+        viscous=viscous,
+        coulomb=coulomb,
+        most_viscous=2 * viscous,
+        most_coulomb=2 * coulomb,
+        weight_ratio=each("gravity_scale") / each("steady_gain"),
+        weight_offset=each("motor_gain") * each("loop_gain") * each("estimate_offset") / gain,
+        calibrated=True,
+    )
+
+
+def _stated_rotors(config: Config) -> Array:
+    """The model's M has these already."""
+    return np.array([joint.rotor_inertia for joint in config.joints.values()])
 
 
 def _nominal_rotor(config: Config, name: str) -> float:

@@ -3,6 +3,7 @@
 import numpy as np
 
 from .arrays import Array
+from .assist import help_by_hand, weight_correction
 from .barrier import Barrier, Bounds, Fence
 from .compiled import Matrix, Vector, kernel, solve, times
 from .friction import Friction
@@ -24,7 +25,7 @@ class Guard:
     def __init__(self, tuning: Tuning, joints: Joints) -> None:
         self.observer, self._barrier = Observer(tuning, len(joints.names)), Barrier(tuning, joints)
         self._tuning, self._friction = tuning, Friction(tuning, joints)
-        self._max_torque, self._zero = joints.max_torque, np.zeros_like(joints.max_torque)
+        self._max_torque = joints.max_torque
         self._torque_step = joints.max_torque_rate * tuning.period
 
     def reset(self, t: float, dq: Array, bias: Array, holding: Array) -> None:
@@ -33,19 +34,26 @@ class Guard:
 
     def set_walls(self, low: Array, high: Array, sums: Array | None = None) -> None:
         """Where joints are stopped: a standoff inside their limits. `low` and `high` go on with the rows of `sums`."""
-        joints = np.eye(len(self._zero))
+        joints = np.eye(len(self._max_torque))
         self._fence = Fence(joints if sums is None else np.vstack((joints, sums)), low.copy(), high.copy())
 
     def observe(self, t: float, dq: Array, M: Array, bias: Array) -> None:
         self.observer.update(t, dq, self._tuning.drives.inertia(M), bias)
 
     def soften(self, p: Problem, effort: Effort) -> Array:
-        """The law's torque, with friction fed forward and its feedback taken ahead in time."""
-        (torque, K, D), tuning, estimate = effort, self._tuning, self.observer.estimate
-        follows = K[0] > 0  # a law with no stiffness follows no reference
-        torque = torque + self._friction.feed_forward(p.reference.dq if follows else self._zero, estimate.steady)
-        M, de = tuning.drives.inertia(p.model.M), p.state.dq - p.reference.dq
-        return softened(torque, K, D, M, de, p.reference.ddq, estimate.steady_load, tuning.lead, tuning.look_ahead)
+        """The law's torque, with friction and a measured weight fed forward and its feedback taken ahead in time."""
+        (torque, K, D), tuning, drives, observer = effort, self._tuning, self._tuning.drives, self.observer
+        follows, d = K[0] > 0, observer.estimate.steady  # a law with no stiffness follows no reference
+        if drives.calibrated:
+            weight = weight_correction(drives, observer.estimate.bias)
+            torque, d = torque + weight + (0 if follows else help_by_hand(drives, p.state.dq)), d + weight
+        if not follows:
+            return torque
+        observer.expect(friction := self._friction.feed_forward(p.reference.dq, d))
+        M, de, load = drives.inertia(p.model.M), p.state.dq - p.reference.dq, observer.estimate.steady_load
+        return softened(
+            torque + friction, K, D, M, de, p.reference.ddq, load, self._max_torque, tuning.lead, tuning.look_ahead
+        )
 
     def limit(self, M: Array, q: Array, dq: Array, wish: Array, last: Array | None) -> tuple[Array, Verdict]:
         """The nearest torque to `wish` that is safe, and within a period's reach of the `last` one."""

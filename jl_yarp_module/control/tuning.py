@@ -35,6 +35,8 @@ class Tuning:
     @classmethod
     def derive(cls, config: Config) -> "Tuning":
         usual_delay = max(config.period, _GEARED_DELAY) if config.geared else config.period
+        if config.calibration:
+            usual_delay = max(usual_delay, config.calibration.delay - config.torque_lag)
         delay = usual_delay if config.max_delay is None else config.max_delay
         R = max(config.period / 2 + delay + config.torque_lag, LEAST_REACTION)
         ideal = cls(
@@ -67,7 +69,7 @@ class Tuning:
             braking_rate=0.1 / R,
             braking_share=0.017,
             caution=3.2 * R,
-            learning_rate=4.0,
+            learning_rate=10.0,
             friction_share=0.5,
             stillness=0.02,
         )

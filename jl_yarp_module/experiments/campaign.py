@@ -17,7 +17,7 @@ from ..control.references import Hold
 from ..sim.plant import Plant
 from .calm import WINDOW, Unrest, unrest_at_rest, unrest_under_way
 from .envelope import Case, Envelope, draw, inside_coupled_limits, pressed
-from .geared_envelope import rated_drives
+from .geared_envelope import as_measured, rated_drives
 
 RECKLESS_JUMP = 0.5  # s between a reckless controller's changes of mind
 RECKLESS_DURATION = 4.0
@@ -67,8 +67,10 @@ class Bench:
         config, envelope = campaign.config, campaign.envelope
         case = draw(envelope, joints, config.period, campaign.seed, index)
         kinds = envelope.drives or rated_drives(config)
-        if (kind := kinds[index % len(kinds)]) != "ideal":
-            random = np.random.default_rng([campaign.seed, index, 2])
+        kind, random = kinds[index % len(kinds)], np.random.default_rng([campaign.seed, index, 2])
+        if config.calibration and not envelope.drives:
+            case = replace(case, plant=as_measured(config, case.plant, random))
+        elif kind != "ideal":
             case = replace(case, plant=envelope.geared.draw(config, case.plant, kind, random))
         if campaign.pressed:
             case = pressed(case, envelope, joints)

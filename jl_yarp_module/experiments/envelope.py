@@ -59,7 +59,7 @@ class Case:
         step = " ".join(repr(value) for value in (target / config.units).tolist())
         return Scenario(
             title=f"Campaign seed {self.seed}, case {self.index}",
-            config=config.changed(plant=self.plant.model_dump(mode="json"), crossing_tolerance=360),
+            config=config.changed(plant=self.plant.model_dump(mode="json", exclude_unset=True), crossing_tolerance=360),
             duration=self.duration,
             events=[Event(at=0, do=f"step {step}")],
             pushes=[self.push] if self.push else [],

@@ -10,6 +10,8 @@ from ..plant_config import GEARED_KINDS, DriveKind
 
 Span = tuple[float, float]
 
+_WARMTH = (0.7, 1.3)
+
 
 @dataclass(frozen=True)
 class GearedEnvelope:
@@ -45,6 +47,17 @@ class GearedEnvelope:
         common = ("delay", "estimate_lag", "estimate_delay", "sample_age", "speed_noise")
         shared = {key: random.uniform(*getattr(self, key)) for key in common}
         return plant.model_copy(update={"drive": kind, "torque_lag": 0.0, "position_noise": 0.0005, **drawn, **shared})
+
+
+def as_measured(config: Config, plant: PlantConfig, random: np.random.Generator) -> PlantConfig:
+    """The calibrated robot, from `plant`'s start and seed. Its friction changes as it warms up."""
+    measured = config.plant_settings
+    changes: dict[str, object] = {"drive": config.plant_drive, "start": plant.start, "seed": plant.seed}
+    warmth = {name: random.uniform(*_WARMTH) for name in config.joints}
+    for key in ("viscous", "coulomb"):
+        friction = getattr(measured, key)
+        changes[key] = {n: (friction[n] if isinstance(friction, dict) else friction) * warmth[n] for n in warmth}
+    return measured.model_copy(update=changes)
 
 
 def rated_drives(config: Config) -> tuple[DriveKind, ...]:

@@ -40,7 +40,7 @@ class Plant:
         self._noisy = np.array([self.names.index(name) for name in config.joints])
         self._nominal = (self.model.body_mass.copy(), self.model.body_inertia.copy(), self.model.opt.gravity.copy())
         self._solver = self.model.dof_solimp.copy()
-        self.reset(config.plant)
+        self.reset(config.plant_settings)
 
     def reset(self, settings: PlantConfig) -> None:
         """Start again at time 0, at rest, with every joint free and its weight just carried."""
