@@ -4,7 +4,6 @@ import math
 from collections.abc import Sequence
 from typing import Annotated, Any
 
-import mujoco
 import numpy as np
 from numpy.typing import NDArray
 
@@ -13,6 +12,7 @@ from ..control.arrays import Array
 from ..control.compiled import Vector, kernel
 from ..motors import DriveFigures, drive_figures
 from ..plant_config import DriveKind
+from .engine import Engine
 from .ideal_drives import per_joint
 
 # What the `plant` section does not state, in seconds and radians.
@@ -76,8 +76,8 @@ class GearedDrives:
             self._drives[key] = value
         self._past = np.zeros((max(self._age, steps, *delays.values()) + 2, len(names)), _MOMENT)
 
-    def start(self, model: Any, data: Any) -> None:
-        self._model, self._data, self._step = model, data, 0
+    def start(self, model: Any, data: Any, engine: Engine) -> None:
+        self._data, self._engine, self._step = data, engine, 0
         model.dof_solimp[:, :2] = _STICTION
         drives, past, weight = self._drives, self._past, data.qfrc_bias
         past["q"], past["dq"] = data.qpos, data.qvel
@@ -96,12 +96,12 @@ class GearedDrives:
         return self._drives["estimate"]
 
     def run(self, command: Array, pushes: Array, held: NDArray[np.bool_], powered: NDArray[np.bool_]) -> Array:
-        model, data, drives, past, path = self._model, self._data, self._drives, self._past, np.empty_like(pushes)
+        data, drives, past, path = self._data, self._drives, self._past, np.empty_like(pushes)
         q, dq, applied, friction, bias = data.qpos, data.qvel, data.qfrc_applied, data.qfrc_constraint, data.qfrc_bias
         drives["command"], drives["held"], drives["powered"] = command, held, powered
         for step, (push, position) in enumerate(zip(pushes, path, strict=True), self._step):
             _drive(drives, past, step, dq, push, applied)
-            mujoco.mj_step(model, data)
+            self._engine.step()
             _sense(drives, past, step, q, dq, friction, bias)
             position[:] = q
         self._step += len(pushes)

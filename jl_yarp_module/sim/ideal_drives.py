@@ -5,12 +5,12 @@ from collections import deque
 from collections.abc import Sequence
 from typing import Any
 
-import mujoco
 import numpy as np
 from numpy.typing import NDArray
 
 from ..config import Config, PerJoint, PlantConfig
 from ..control.arrays import Array
+from .engine import Engine
 
 
 class IdealDrives:
@@ -31,9 +31,9 @@ class IdealDrives:
         self._periods, late_steps = divmod(round(settings.delay / dt), steps)
         self._mix = _lag_weights(steps, late_steps, dt, settings.torque_lag)
 
-    def start(self, model: Any, data: Any) -> None:
+    def start(self, model: Any, data: Any, engine: Engine) -> None:
         """At rest, with the weight just carried."""
-        self._model, self._data = model, data
+        self._data, self._engine = data, engine
         self.motor: Array = data.qfrc_bias.copy()
         self._queue = deque([self.motor] * (self._periods + 2), maxlen=self._periods + 2)
 
@@ -50,11 +50,11 @@ class IdealDrives:
         self._queue.append(command * powered)
         motor = self._mix.dot((self.motor, self._queue[0], self._queue[1]))
         self.motor = motor[-1]
-        model, data, path = self._model, self._data, np.empty_like(pushes)
+        data, path = self._data, np.empty_like(pushes)
         force, position = data.qfrc_applied, data.qpos
         for step, row in enumerate(motor[:-1] + pushes):
             force[:] = row
-            mujoco.mj_step(model, data)
+            self._engine.step()
             path[step] = position
         return path
 

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from ..config import Config, PlantConfig
 from ..control.arrays import Array
 from ..errors import InputError, unknown
+from .engine import make_engine
 from .geared_drives import GearedDrives
 from .ideal_drives import IdealDrives
 from .model import build_model, start_pose
@@ -32,6 +33,7 @@ class Plant:
         self._config, self.pose = config, start_pose(config)
         self.model = build_model(config, self.names, self.pose, meshes)
         self.data = mujoco.MjData(self.model)
+        self._engine = make_engine(self.model, self.data, config, self.names, self.pose)
         self._steps = math.ceil(self.period / _LONGEST_STEP - 1e-9)
         self._dt = self.model.opt.timestep = self.period / self._steps
         self._midpoints = (np.arange(self._steps) + 0.5) * self._dt
@@ -59,8 +61,8 @@ class Plant:
             settings.start[name] * joints[name].unit if name in settings.start else self.pose[name]
             for name in self.names
         ]
-        mujoco.mj_forward(model, self.data)
-        drives.start(model, self.data)
+        self._engine.forward()
+        drives.start(model, self.data, self._engine)
 
         self.ticks, self.lowest, self.highest = 0, self.q, self.q
         self.force = np.zeros(3)
@@ -156,9 +158,7 @@ class Plant:
             if push.at < self.t + self.period:
                 level = push.level(self.t + self._midpoints)
                 if push.frame is not None:
-                    jacobian = np.zeros((3, self.model.nv))
-                    mujoco.mj_jacSite(self.model, self.data, jacobian, None, self.model.site(push.frame).id)
-                    torque = torque + (push.force @ jacobian)[self._dofs]
+                    torque = torque + (push.force @ self._engine.jacobian(push.frame))[self._dofs]
                     self.force += level[-1] * np.array(push.force)
                 total += level[:, None] * torque
         self._pushing = total[-1]
