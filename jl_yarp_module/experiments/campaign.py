@@ -14,6 +14,7 @@ from ..config import Config
 from ..control.arrays import Array
 from ..control.controller import Controller
 from ..control.references import Hold
+from ..sim.layout import with_board_limits
 from ..sim.plant import Plant
 from .calm import WINDOW, Unrest, unrest_at_rest, unrest_under_way
 from .envelope import Case, Envelope, draw, inside_coupled_limits, pressed
@@ -59,7 +60,8 @@ class Bench:
 
     def __init__(self, campaign: Campaign) -> None:
         self._campaign = campaign
-        self.controller, self.plant = campaign.make_controller(campaign.config), Plant(campaign.config)
+        config = with_board_limits(campaign.config)  # or a replay, which meets the boards, would have other limits
+        self.controller, self.plant = campaign.make_controller(config), Plant(config)
         self.controller.set_posture(self.plant.pose)
 
     def draw(self, index: int) -> Case:

@@ -3,7 +3,7 @@
 import math
 
 from ..config import Config
-from ..control.joints import Limits
+from ..control.joints import Limits, resolve_joints
 
 
 def boards(config: Config) -> dict[str, list[str]]:
@@ -31,3 +31,11 @@ def simulated_limits(config: Config) -> dict[str, Limits]:
     """What the simulated boards tell the module of its joints' limits."""
     limits = {name: board_limits(config, name) for name in config.joints}
     return {name: pair for name, pair in limits.items() if pair != (0, 0)}
+
+
+def with_board_limits(config: Config) -> Config:
+    """For a controller that meets no board: it states the limits that the module would settle on in the simulator."""
+    joints = resolve_joints(config, simulated_limits(config))
+    rows = zip(joints.names, joints.sources, joints.low / joints.unit, joints.high / joints.unit, strict=True)
+    tighter = {name: {"limits": [low, high]} for name, sources, low, high in rows if "board" in sources}
+    return config.changed(joints=tighter) if tighter else config

@@ -1,0 +1,15 @@
+import pytest
+
+from jl_yarp_module.experiments.campaign import Bench, Campaign
+from jl_yarp_module.experiments.local_run import LocalRig, simulate
+from tests.robots import icub
+
+
+def test_a_campaign_draws_within_the_limits_that_its_replay_will_have():
+    config = icub(["r_hip_pitch", "r_knee"])  # the simulated boards are tighter than the model
+    bench, module = Bench(Campaign(config)), LocalRig(config).supervisor.controller.joints
+    assert bench.controller.joints.low == pytest.approx(module.low, abs=1e-12)
+    assert bench.controller.joints.high == pytest.approx(module.high, abs=1e-12)
+    for case in map(bench.draw, range(3)):
+        closest = min(min(fields["margin"]) for fields in simulate(case.scenario(config)))
+        assert closest == pytest.approx(bench.run(case).margin, abs=0.3)
