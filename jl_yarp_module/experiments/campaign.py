@@ -61,7 +61,7 @@ class Bench:
     def __init__(self, campaign: Campaign) -> None:
         self._campaign = campaign
         config = with_board_limits(campaign.config)  # or a replay, which meets the boards, would have other limits
-        self.controller, self.plant = campaign.make_controller(config), Plant(config)
+        self.controller, self.plant = campaign.make_controller(config), Plant(config, frames=False)
         self.controller.set_posture(self.plant.pose)
 
     def draw(self, index: int) -> Case:

@@ -16,8 +16,10 @@ from .start import start_pose as start_pose
 _LEAST_MASS, _LEAST_MOMENT = 1e-9, 1e-12  # enough for MuJoCo, and too little to matter
 
 
-def build_model(config: Config, moving: Collection[str], pose: Mapping[str, float], meshes: bool = False) -> Any:
-    """Joints that are not `moving` are welded at `pose`. Every link gets a site of its name."""
+def build_model(
+    config: Config, moving: Collection[str], pose: Mapping[str, float], meshes: bool = False, frames: bool = True
+) -> Any:
+    """Joints that are not `moving` are welded at `pose`. With `frames`, every link gets a site of its name."""
     try:
         spec = mujoco.MjSpec.from_string(_reduced_urdf(config, meshes))
         spec.compiler.balanceinertia = True
@@ -25,7 +27,7 @@ def build_model(config: Config, moving: Collection[str], pose: Mapping[str, floa
         if meshes:
             sky = {"type": mujoco.mjtTexture.mjTEXTURE_SKYBOX, "builtin": mujoco.mjtBuiltin.mjBUILTIN_GRADIENT}
             spec.add_texture(name="sky", rgb1=[0.6, 0.7, 0.8], rgb2=[0.2, 0.25, 0.3], width=64, height=64, **sky)
-        for body in spec.bodies[1:]:
+        for body in spec.bodies[1:] if frames else ():
             body.add_site(name=body.name, group=5)
         for joint in list(spec.joints):
             if joint.name not in moving:

@@ -23,15 +23,18 @@ _IMMOVABLE = 1e9  # armature of a joint under position control: it goes where it
 class Plant:
     """Simulates the joints `names`, in that order, a period at a time. The rest are welded at their start.
 
-    It has no end stops and knows no limits, so only the controller can keep them.
+    It has no end stops and knows no limits, so only the controller can keep them. Without `frames` it is
+    faster, and can be pushed at its joints only.
     """
 
     path: Array  # q after each step of the last period
 
-    def __init__(self, config: Config, names: Sequence[str] | None = None, meshes: bool = False) -> None:
+    def __init__(
+        self, config: Config, names: Sequence[str] | None = None, meshes: bool = False, frames: bool = True
+    ) -> None:
         self.names, self.period = list(names or config.joints), config.period
         self._config, self.pose = config, start_pose(config)
-        self.model = build_model(config, self.names, self.pose, meshes)
+        self.model = build_model(config, self.names, self.pose, meshes, frames)
         self.data = mujoco.MjData(self.model)
         self._engine = make_engine(self.model, self.data, config, self.names, self.pose)
         self._steps = math.ceil(self.period / _LONGEST_STEP - 1e-9)
