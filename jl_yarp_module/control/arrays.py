@@ -1,6 +1,7 @@
 """Small-array helpers. At two to thirty joints a NumPy call costs more than its arithmetic."""
 
 import math
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ Array = NDArray[np.floating[Any]]
 
 # No robot reaches this, and below it no law overflows.
 _HUGE = 1e6
+_ROW_GETTERS = {count: itemgetter(*range(count)) for count in range(2, 8)}
 
 
 def clip(x: Array, low: Array, high: Array) -> Array:
@@ -22,6 +24,11 @@ def clip(x: Array, low: Array, high: Array) -> Array:
 def any_of(mask: NDArray[np.bool_]) -> bool:
     """`mask.any()`, at a tenth of its cost."""
     return 1 in mask.tobytes()
+
+
+def rows_of(matrix: Array) -> tuple[Array, ...]:
+    """`tuple(matrix)` for two to seven rows, at half of its cost."""
+    return _ROW_GETTERS[len(matrix)](matrix)
 
 
 def checked(length: int, **vectors: ArrayLike) -> Array:

@@ -1,23 +1,17 @@
 """The accelerations that still let each joint, and each coupled sum, stop before its wall."""
 
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 import numpy as np
 
 from .arrays import Array
-from .compiled import Matrix, Vector, kernel, solve, times
+from .compiled import Matrix, Records, Vector, fields, kernel, records, solve, times
 from .joints import Joints
-from .observer import Estimate
-from .state import State
+from .observer import Estimates
 from .tuning import Tuning
 
-
-class Fence(NamedTuple):
-    """low ≤ rows · q ≤ high. The first rows are the joints themselves, and the rest are coupled limits."""
-
-    rows: Matrix
-    low: Vector
-    high: Vector
+_MOTOR = fields("max_torque", "torque_step", "max_speed", "most_friction")
+_Motors = Annotated[Records, 1, _MOTOR]
 
 
 class Bounds(NamedTuple):
@@ -25,6 +19,14 @@ class Bounds(NamedTuple):
 
     least: Vector
     most: Vector
+
+
+class Allowed(NamedTuple):
+    """What the next torque must keep to."""
+
+    walls: Bounds
+    walls_and_speed: Bounds
+    torque: Bounds  # within the motors' size and rate
 
 
 class _Rates(NamedTuple):
@@ -52,17 +54,23 @@ class Barrier:
     """
 
     def __init__(self, tuning: Tuning, joints: Joints) -> None:
-        self._max_torque, self._max_speed = joints.max_torque, joints.max_speed
-        self._most_friction, self._speed_rate = tuning.most_friction(joints), tuning.braking_rate + tuning.approach_rate
+        motors = {"max_torque": joints.max_torque, "torque_step": joints.max_torque_rate * tuning.period}
+        motors |= {"max_speed": joints.max_speed, "most_friction": tuning.most_friction(joints)}
+        self._motors = records(_MOTOR, len(joints.names), **motors)
         caution = tuning.caution / tuning.settling
         self._rates = _Rates(tuning.braking_rate, tuning.approach_rate, tuning.braking_share, caution, tuning.stillness)
 
-    def walls(self, fence: Fence, M: Array, state: State, estimate: Estimate) -> Bounds:
-        return _walls(fence, M, state.q, state.dq, estimate, self._max_torque, self._most_friction, self._rates)
+    def place(self, rows: Array, low: Array, high: Array) -> None:
+        """The walls are low ≤ rows · q ≤ high. The first rows are the joints themselves, and the rest coupled sums."""
+        self.rows, self._low, self._high = rows, low, high
 
-    def and_speed(self, walls: Bounds, dq: Array) -> Bounds:
-        """`walls`, tightened by the joints' speed limits."""
-        return _and_speed(walls, dq, self._max_speed, self._speed_rate)
+    def allowed(self, M: Array, q: Array, estimates: Estimates, last: Array) -> Allowed:
+        """`last` is the torque that was last sent, or NaN."""
+        return _allowed(self.rows, self._low, self._high, M, q, estimates, last, self._motors, self._rates)
+
+    def allows(self, torque: Array, M: Array, q: Array, estimates: Estimates, last: Array) -> bool:
+        """Whether `torque` keeps to what is `allowed`. On most ticks it does, and this is all that runs."""
+        return _allows(torque, self.rows, self._low, self._high, M, q, estimates, last, self._motors, self._rates)
 
 
 @kernel
@@ -79,30 +87,23 @@ def _toward_wall(x: float, v: float, A: float, drift: float, fade: float, rates:
 
 @kernel
 def _walls(
-    fence: Fence,
-    M: Matrix,
-    q: Vector,
-    dq: Vector,
-    estimate: Estimate,
-    max_torque: Vector,
-    most_friction: Vector,
-    rates: _Rates,
+    rows: Matrix, low: Vector, high: Vector, M: Matrix, q: Vector, estimates: Estimates, motors: _Motors, rates: _Rates
 ) -> Bounds:
-    braking, fading = np.empty(len(q)), np.empty(len(q))
-    for j in range(len(q)):
-        spare = max(max_torque[j] - abs(estimate.bias[j] - estimate.steady[j]), 0.1 * max_torque[j])
-        friction = min(max(-estimate.steady[j] / dq[j], 0), most_friction[j]) if dq[j] else 0.0
+    braking, fading, turn = np.empty(len(q)), np.empty(len(q)), np.empty(len(q))
+    for j, e in enumerate(estimates):
+        spare = max(motors[j].max_torque - abs(e.bias - e.steady), 0.1 * motors[j].max_torque)
+        friction = min(max(-e.steady / e.dq, 0), motors[j].most_friction) if e.dq else 0.0
         braking[j], fading[j] = rates.share * spare / M[j, j], friction / M[j, j]
-    position, speed = times(fence.rows, q), times(fence.rows, dq)
-    drift = times(fence.rows, solve(M, rates.caution * (estimate.d - estimate.steady)))
+        turn[j] = rates.caution * (e.d - e.steady)
+    position, speed, drift = times(rows, q), times(rows, estimates["dq"]), times(rows, solve(M, turn))
 
-    bounds = Bounds(np.empty(len(position)), np.empty(len(position)))
-    for i in range(len(position)):
+    bounds = Bounds(np.empty(len(rows)), np.empty(len(rows)))
+    for i in range(len(rows)):
         A, fade = np.inf, 0.0
-        for j, weight in enumerate(fence.rows[i]):  # a sum is judged by the worst of its joints
-            if weight:
-                A, fade = min(A, abs(weight) * braking[j]), max(fade, fading[j])
-        below, above = position[i] - fence.low[i], fence.high[i] - position[i]
+        for j in range(len(q)):
+            if rows[i, j]:  # a sum is judged by the worst of its joints
+                A, fade = min(A, abs(rows[i, j]) * braking[j]), max(fade, fading[j])
+        below, above = position[i] - low[i], high[i] - position[i]
         least = -_toward_wall(below, -speed[i], A, -drift[i], fade, rates)
         most = _toward_wall(above, speed[i], A, drift[i], fade, rates)
         if least > most:  # each wall asks for braking toward the other: the nearer one wins
@@ -112,9 +113,49 @@ def _walls(
 
 
 @kernel
-def _and_speed(walls: Bounds, dq: Vector, max_speed: Vector, rate: float) -> Bounds:
-    bounds = Bounds(walls.least.copy(), walls.most.copy())
-    for i in range(len(dq)):
-        bounds.least[i] = min(max(-rate * (max_speed[i] + dq[i]), walls.least[i]), walls.most[i])
-        bounds.most[i] = min(max(rate * (max_speed[i] - dq[i]), walls.least[i]), walls.most[i])
-    return bounds
+def _allowed(
+    rows: Matrix,
+    low: Vector,
+    high: Vector,
+    M: Matrix,
+    q: Vector,
+    estimates: Estimates,
+    last: Vector,
+    motors: _Motors,
+    rates: _Rates,
+) -> Allowed:
+    walls = _walls(rows, low, high, M, q, estimates, motors, rates)
+    both, torque = Bounds(walls.least.copy(), walls.most.copy()), Bounds(np.empty(len(q)), np.empty(len(q)))
+    for i, motor in enumerate(motors):
+        rate, dq = rates.k + rates.lam, estimates[i].dq
+        both.least[i] = min(max(-rate * (motor.max_speed + dq), walls.least[i]), walls.most[i])
+        both.most[i] = min(max(rate * (motor.max_speed - dq), walls.least[i]), walls.most[i])
+        torque.least[i] = np.fmax(last[i] - motor.torque_step, -motor.max_torque)
+        torque.most[i] = np.fmin(last[i] + motor.torque_step, motor.max_torque)
+    return Allowed(walls, both, torque)
+
+
+@kernel
+def _within(x: Vector, bounds: Bounds) -> bool:
+    inside = True
+    for i in range(len(x)):
+        inside &= bounds.least[i] <= x[i] <= bounds.most[i]
+    return inside
+
+
+@kernel
+def _allows(
+    torque: Vector,
+    rows: Matrix,
+    low: Vector,
+    high: Vector,
+    M: Matrix,
+    q: Vector,
+    estimates: Estimates,
+    last: Vector,
+    motors: _Motors,
+    rates: _Rates,
+) -> bool:
+    allowed = _allowed(rows, low, high, M, q, estimates, last, motors, rates)
+    ddq = solve(M, torque - estimates["load"])
+    return _within(torque, allowed.torque) and _within(times(rows, ddq), allowed.walls_and_speed)

@@ -5,12 +5,36 @@ from typing import Annotated, Any, TypeVar, cast, get_args, get_origin
 
 import numba
 import numpy as np
+from numpy.typing import NDArray
 
-from .arrays import Array
+from .arrays import Array, rows_of
 
 Vector = Annotated[Array, 1]
 Matrix = Annotated[Array, 2]
+Records = NDArray[Any]
+Named = TypeVar("Named", bound=tuple[Any, ...])
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+def fields(*names: str) -> np.dtype[Any]:
+    """The dtype of a record of numbers. A kernel reads one joint's as `joint.name`, and Python all as `joints["name"]`.
+
+    An array of records is passed for the price of one argument, where a tuple of arrays costs one for each.
+    """
+    return np.dtype((np.record, np.dtype([(name, float) for name in names], align=True)))
+
+
+def records(dtype: np.dtype[Any], count: int, **columns: Array | float) -> Records:
+    """Zero, but for these columns."""
+    table = np.zeros(count, dtype)
+    for name, column in columns.items():
+        table[name] = column
+    return table
+
+
+def named(kind: type[Named], rows: Array) -> Named:
+    """A named tuple of a matrix's rows. A kernel returns one matrix much faster than several vectors."""
+    return tuple.__new__(kind, rows_of(rows))
 
 
 def _numba_type(kind: Any, layout: str = "A") -> Any:

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from ..config import Config
 from ..errors import ConfigError, InputError, unknown
-from .arrays import Array, any_of, checked, clip
+from .arrays import Array, any_of, checked, clip, rows_of
 from .coupled import reason_for_no_room, resolve_coupled
 from .dynamics import Dynamics
 from .gains import Gains, Values
@@ -181,7 +181,7 @@ class Controller:
         if self._state is None:
             raise InputError("call reset(t, q, dq) before the first step")
         q_d, dq_d, ddq_d = self.reference(_checked_time(t))
-        q, dq, q_d, dq_d, ddq_d = checked(self._n, q=q, dq=dq, q_d=q_d, dq_d=dq_d, ddq_d=ddq_d)
+        q, dq, q_d, dq_d, ddq_d = rows_of(checked(self._n, q=q, dq=dq, q_d=q_d, dq_d=dq_d, ddq_d=ddq_d))
         if self.walls.eased:
             self._place(self.walls.after(t - self._t))
         self._t, self._state = t, State(q, dq)
@@ -195,7 +195,7 @@ class Controller:
         observer = self._guard.observer
         observer.record(torque)
         self._last = torque.copy()
-        return Output(torque, wish, verdict, q, q_d, observer.estimate.steady.copy(), self.space_at_limits, bare)
+        return Output(torque, wish, verdict, q, q_d, observer.steady.copy(), self.space_at_limits, bare)
 
     def _build_walls(self) -> None:
         """From the present limits. Under the guard they are eased until they clear the joints."""

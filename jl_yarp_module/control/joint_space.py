@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .arrays import Array
-from .compiled import Matrix, Vector, kernel
+from .compiled import Matrix, Vector, kernel, named
 from .state import Desired, State
 
 # A few roundings short of 1, so that a joint exactly on a limit counts as on it.
@@ -59,7 +59,7 @@ class JointSpace:
         return _point(np.asarray(q, dtype=float), np.asarray(dq, dtype=float), self.q0, self.delta, self.xi_max)
 
     def errors(self, state: State, reference: Desired) -> Tracking:
-        return _tracking(*state, *reference, self.q0, self.delta, self.xi_max)
+        return named(Tracking, _tracking(*state, *reference, self.q0, self.delta, self.xi_max))
 
     def tracking(self, positions: Matrix, speeds: Matrix, ddq_d: Array) -> Tracking:
         """As `errors`, from the pairs (q, q_d) and (q̇, q̇_d), and q̈_d."""
@@ -86,16 +86,14 @@ def _point(q: Vector, dq: Vector, q0: Vector, delta: Vector, xi_max: float) -> P
 @kernel
 def _tracking(
     q: Vector, dq: Vector, q_d: Vector, dq_d: Vector, ddq_d: Vector, q0: Vector, delta: Vector, xi_max: float
-) -> Tracking:
+) -> Matrix:
     now, goal = _point(q, dq, q0, delta, xi_max), _point(q_d, dq_d, q0, delta, xi_max)
     ddxi_d = (ddq_d - goal.dJ * goal.dxi) / goal.J  # from q̈_d = J ξ̈_d + J̇ ξ̇_d
-    error = now.xi - goal.xi
-    return Tracking(
-        error=error,
-        derror=now.dxi - goal.dxi,
-        dq_r=now.J * goal.dxi,
-        ddq_r=now.J * ddxi_d + now.dJ * goal.dxi,
-        J=now.J,
-        dJ=now.dJ,
-        bend=1 + 2 * np.abs(error * np.tanh(now.xi)),
-    )
+    error, derror = now.xi - goal.xi, now.dxi - goal.dxi
+    dq_r, ddq_r = now.J * goal.dxi, now.J * ddxi_d + now.dJ * goal.dxi
+    bend = 1 + 2 * np.abs(error * np.tanh(now.xi))
+    rows = np.empty((7, len(q)))
+    for i in range(len(q)):
+        for row, value in enumerate((error[i], derror[i], dq_r[i], ddq_r[i], now.J[i], now.dJ[i], bend[i])):
+            rows[row, i] = value
+    return rows

@@ -2,38 +2,23 @@
 
 import cmath
 import math
-from typing import NamedTuple
+from typing import Annotated
 
 import numpy as np
 
 from .arrays import Array
-from .compiled import Matrix, Vector, kernel, times
+from .compiled import Matrix, Records, Vector, fields, kernel, records, times
 from .tuning import Tuning
 
-
-class Estimate(NamedTuple):
-    """Of d in M q̈ + bias = τ + d: pushes, friction and model error together. In Nm."""
-
-    d: Vector
-    slope: Vector  # of d, in Nm/s
-    steady: Vector  # d smoothed, for uses that must not pass on noise
-    bias: Vector  # C q̇ + G, as it was then
-
-    @property
-    def load(self) -> Array:
-        """The torque that keeps the joints from accelerating."""
-        return self.bias - self.d
-
-    @property
-    def steady_load(self) -> Array:
-        return self.bias - self.steady
-
-
-class _Gains(NamedTuple):
-    T: float
-    alpha: float
-    beta: float
-    sigma: float
+ESTIMATE = fields(
+    "d",  # in M q̈ + bias = τ + d: pushes, friction and model error together, in Nm
+    "slope",  # of d, in Nm/s
+    "steady",  # d smoothed, for uses that must not pass on noise
+    "bias",  # C q̇ + G
+    "load",  # bias − d: the torque that keeps the joint from accelerating
+    "dq",  # the speed that all this was last told of
+)
+Estimates = Annotated[Records, 1, ESTIMATE]
 
 
 class Observer:
@@ -50,45 +35,58 @@ class Observer:
     def __init__(self, tuning: Tuning, joints: int) -> None:
         T, zeta = tuning.period, tuning.observer_damping
         pole = cmath.exp(tuning.observer_rate * T * complex(-zeta, math.sqrt(1 - zeta**2)))
-        self._gains = _Gains(T, 1 - abs(pole) ** 2, abs(1 - pole) ** 2, 1 - math.exp(-T / tuning.settling))
+        self._T, self._gains = T, (1 - abs(pole) ** 2, abs(1 - pole) ** 2, 1 - math.exp(-T / tuning.settling))
         self._shares = _torque_shares(tuning)
         self._sent = np.zeros((len(self._shares), joints))  # newest first
+        self.estimates = records(ESTIMATE, joints)
+        self.steady, self.load = self.estimates["steady"], self.estimates["load"]  # views, which stay up to date
 
     def reset(self, t: float, dq: Array, bias: Array, holding: Array) -> None:
         """Assume that the torque `holding` has been keeping the joints from accelerating."""
-        self.estimate = Estimate(bias - holding, np.zeros_like(bias), bias - holding, bias)
-        self._t, self._dq, self._sent[:], self._friction = t, dq, holding, np.zeros_like(bias)
+        d = bias - holding
+        self.estimates[:] = records(ESTIMATE, len(d), d=d, steady=d, bias=bias, load=holding, dq=dq)
+        self._t, self._sent[:] = t, holding
 
     def update(self, t: float, dq: Array, M: Array, bias: Array) -> None:
-        dt, T = t - self._t, self._gains.T
-        if 0.2 * T < dt < 25 * T:
-            mean_torque = self._shares.dot(self._sent)
-            self.estimate = _corrected(self.estimate, self._gains, M, dq - self._dq, dt, bias, mean_torque)
+        dt, self._t = t - self._t, t
+        if 0.2 * self._T < dt < 25 * self._T:
+            _correct(self.estimates, M, dq, dt, bias, self._sent, self._shares, self._T, *self._gains)
         else:  # a repeated sample, or a long gap, says nothing of d
-            self.estimate = self.estimate._replace(bias=bias)
-        self._t, self._dq = t, dq
-
-    def expect(self, friction: Array) -> None:
-        """Take a change in the friction that is fed forward into `steady` at once, so that it does not trail."""
-        d, slope, steady, bias = self.estimate
-        self.estimate, self._friction = Estimate(d, slope, steady - (friction - self._friction), bias), friction
+            self.estimates["bias"], self.estimates["dq"], self.load[:] = bias, dq, bias - self.estimates["d"]
 
     def record(self, torque: Array) -> None:
         """Note the torque that leaves this tick."""
-        self._sent[1:] = self._sent[:-1]
-        self._sent[0] = torque
+        _push(self._sent, torque)
 
 
 @kernel
-def _corrected(
-    old: Estimate, gains: _Gains, M: Matrix, change: Vector, dt: float, bias: Vector, mean_torque: Vector
-) -> Estimate:
-    T, alpha, beta, sigma = gains
-    surprise = times(M, change) / dt + (bias + old.bias) / 2 - mean_torque - (old.d + T * old.slope)
-    d = old.d + T * old.slope + alpha * surprise
-    slope = old.slope + beta * surprise / T
-    steady = old.steady + sigma * (d - old.steady)
-    return Estimate(d, slope, steady, bias.copy())
+def _correct(
+    estimates: Estimates,
+    M: Matrix,
+    dq: Vector,
+    dt: float,
+    bias: Vector,
+    sent: Matrix,
+    shares: Vector,
+    T: float,
+    alpha: float,
+    beta: float,
+    sigma: float,
+) -> None:
+    inertial, mean_torque = times(M, dq - estimates["dq"]) / dt, times(sent.T, shares)
+    for i, e in enumerate(estimates):
+        surprise = inertial[i] + (bias[i] + e.bias) / 2 - mean_torque[i] - (e.d + T * e.slope)
+        e.d += T * e.slope + alpha * surprise
+        e.slope += beta * surprise / T
+        e.steady += sigma * (e.d - e.steady)
+        e.bias, e.load, e.dq = bias[i], bias[i] - e.d, dq[i]
+
+
+@kernel
+def _push(sent: Matrix, torque: Vector) -> None:
+    for age in range(len(sent) - 1, -1, -1):
+        for i in range(len(torque)):
+            sent[age, i] = sent[age - 1, i] if age else torque[i]
 
 
 def _torque_shares(tuning: Tuning) -> Array:

@@ -7,7 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .arrays import Array
-from .compiled import Vector, kernel
+from .compiled import Matrix, Vector, kernel, named
+from .state import Desired
 
 Motion = tuple[Array, Array, Array]
 Reference = Callable[[float], tuple[ArrayLike, ArrayLike, ArrayLike]]
@@ -35,13 +36,16 @@ class Sinusoid:
         self._start = start
 
     def __call__(self, t: float) -> Motion:
-        return _waves_at(self._centre, self._amplitude, self._omega, self._phase, t - self._start)
+        return named(Desired, _waves_at(self._centre, self._amplitude, self._omega, self._phase, t - self._start))
 
 
 @kernel
-def _waves_at(centre: Vector, amplitude: Vector, omega: Vector, phase: Vector, t: float) -> Motion:
-    sine, cosine = amplitude * np.sin(omega * t + phase), amplitude * np.cos(omega * t + phase)
-    return centre + sine, omega * cosine, -omega * omega * sine
+def _waves_at(centre: Vector, amplitude: Vector, omega: Vector, phase: Vector, t: float) -> Matrix:
+    motion = np.empty((3, len(centre)))
+    for i, angle in enumerate(omega * t + phase):
+        sine, cosine = amplitude[i] * np.sin(angle), amplitude[i] * np.cos(angle)
+        motion[0, i], motion[1, i], motion[2, i] = centre[i] + sine, omega[i] * cosine, -(omega[i] ** 2) * sine
+    return motion
 
 
 class Move:
@@ -82,8 +86,7 @@ class Move:
             (0.0, p * (between - q), p * decay * (1 - p * t), -p * decay),
             (0.0, p * p * (r - 2 * between + q), p * p * decay * (p * t - 2), p * p * decay),
         )
-        q_d, dq_d, ddq_d = np.array(weights).dot(self._terms)
-        return q_d, dq_d, ddq_d
+        return named(Desired, np.array(weights).dot(self._terms))
 
 
 def _lagged_ramp(p: float, t: float) -> tuple[float, float, float]:

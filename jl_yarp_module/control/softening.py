@@ -3,6 +3,7 @@
 import numpy as np
 
 from .compiled import Matrix, Vector, kernel, solve, times
+from .observer import Estimates
 
 
 @kernel
@@ -20,9 +21,9 @@ def softened(
     K: Vector,
     D: Vector,
     M: Matrix,
-    de: Vector,
+    dq_d: Vector,
     ddq_d: Vector,
-    load: Vector,
+    estimates: Estimates,
     cap: Vector,
     L: float,
     h: float,
@@ -36,6 +37,7 @@ def softened(
 
     At rest ė = ë = 0, so the torque, and with it the compliance, is exactly the law's.
     """
+    de, load = estimates["dq"] - dq_d, estimates["bias"] - estimates["steady"]
     damped, added, neutral = law - L * K * de, L * D + h * h * K, load + times(M, ddq_d)
     torque = _answered(damped, added, M, neutral)
     weak = np.abs(torque) > cap

@@ -4,8 +4,8 @@ import daqp
 import numpy as np
 
 from ..config import Config
-from .arrays import Array, any_of, clip
-from .compiled import Vector, kernel
+from .arrays import Array, clip
+from .compiled import Matrix, Vector, kernel, times
 from .coupled import Coupled
 from .joint_space import JointSpace
 from .joints import Joints
@@ -48,14 +48,18 @@ class Walls:
 
     def seen(self, q: Array) -> Array:
         """Beyond a wall the guard rules, and the law sees the joint on it."""
-        return clip(q, *self._joint_walls)
+        return q if _inside(q, self.sums, self.low, self.high) else clip(q, *self._joint_walls)
 
     def confine(self, reference: Desired, guarded: bool) -> Desired:
         """The nearest reference inside the walls, or unguarded inside the limits. Where it is stopped it rests."""
-        if guarded and len(self.sums) and self._breaks_a_sum(reference.q):
-            nearest = self.nearest(reference.q)
-            return _stopped_at(*reference, self.seen(reference.q) if nearest is None else nearest)
-        return _stopped_at(*reference, clip(reference.q, *(self._joint_walls if guarded else self._reference_limits)))
+        q, dq, ddq = reference
+        if guarded and _inside(q, self.sums, self.low, self.high):
+            return reference
+        allowed = clip(q, *(self._joint_walls if guarded else self._reference_limits))
+        if guarded and not _inside(allowed, self.sums, self.low, self.high) and (found := self.nearest(q)) is not None:
+            allowed = found
+        free = allowed == q
+        return Desired(allowed, dq * free, ddq * free)
 
     def nearest(self, q: Array, further: float = 0.0) -> Array | None:
         """The nearest pose that is `further` standoffs inside the walls. None if there is no such pose."""
@@ -63,15 +67,13 @@ class Walls:
         found, _, flag, _ = daqp.solve(np.eye(len(q)), -q, self.sums, self.high - inset, self.low + inset)
         return np.where(abs(found - q) < 1e-9, q, found) if flag >= 1 else None
 
-    def _breaks_a_sum(self, q: Array) -> bool:
-        n, sums = len(q), self.sums.dot(self.seen(q))
-        return any_of((sums < self.low[n:]) | (sums > self.high[n:]))
-
     def _with_room(self, room: Array) -> "Walls":
         return Walls(self._config, self._joints, self._coupled, np.maximum(room, 0))
 
 
 @kernel
-def _stopped_at(q: Vector, dq: Vector, ddq: Vector, allowed: Vector) -> Desired:
-    free = allowed == q
-    return Desired(allowed.copy(), dq * free, ddq * free)
+def _inside(q: Vector, sums: Matrix, low: Vector, high: Vector) -> bool:
+    inside, values = True, times(sums, q)
+    for i in range(len(low)):
+        inside &= low[i] <= (q[i] if i < len(q) else values[i - len(q)]) <= high[i]
+    return inside

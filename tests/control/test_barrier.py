@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 from scipy.integrate import solve_ivp
 
-from jl_yarp_module.control.barrier import Barrier, Fence
+from jl_yarp_module.control.barrier import Barrier
+from jl_yarp_module.control.compiled import records
 from jl_yarp_module.control.joints import resolve_joints
-from jl_yarp_module.control.observer import Estimate
-from jl_yarp_module.control.state import State
+from jl_yarp_module.control.observer import ESTIMATE
 from jl_yarp_module.control.tuning import Tuning
 from tests.robots import leg
 
@@ -15,9 +15,9 @@ BARRIER, WALLS, ZERO = Barrier(TUNING, JOINTS), np.array([JOINTS.low, JOINTS.hig
 
 def bounds(q, dq, inertia=(0.5, 0.1), drift=ZERO, disturbance=ZERO, walls=WALLS):
     turning = drift * inertia * TUNING.settling / TUNING.caution
-    estimate = Estimate(d=disturbance + turning, slope=ZERO, steady=disturbance, bias=disturbance)
-    found = BARRIER.walls(Fence(np.eye(2), *walls), np.diag(inertia), State(q, dq), estimate)
-    return np.array(BARRIER.and_speed(found, dq))
+    estimates = records(ESTIMATE, 2, d=disturbance + turning, steady=disturbance, bias=disturbance, dq=dq)
+    BARRIER.place(np.eye(2), *walls)
+    return np.array(BARRIER.allowed(np.diag(inertia), q, estimates, ZERO).walls_and_speed)
 
 
 @pytest.mark.parametrize("seed", range(6))

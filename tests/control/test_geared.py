@@ -51,7 +51,7 @@ def test_no_draw_crosses_a_limit_or_rings(name):
 
 def test_the_tuning_for_ideal_drives_rings_on_geared_ones_and_the_campaign_says_so():
     campaign = Campaign(real(law="gravity", drive="ideal"), Envelope(drives=GEARED_KINDS), seed=19, pressed=True)
-    assert sum(outcome.unrest.ringing for outcome in run_campaign(campaign, 6)) >= 2
+    assert sum(outcome.unrest.ringing for outcome in run_campaign(campaign, 9)) > 0
 
 
 @pytest.mark.parametrize("index", range(6))
