@@ -1,5 +1,6 @@
 """`watch`: the module's telemetry, live in a terminal."""
 
+import math
 import time
 from argparse import Namespace
 from contextlib import suppress
@@ -12,8 +13,10 @@ from rich.text import Text
 
 from ..client import Client
 from ..errors import RobotError
+from ..module.telemetry import COUPLED_FIELDS
 
 _REFRESH = 0.1
+_TURN = 360.0
 _STATE_STYLES = {"idle": "bold", "active": "bold green", "fault": "bold white on red"}
 _BESIDE_THE_BAR = 48  # columns, apart from the joint's name
 
@@ -56,7 +59,8 @@ def _joints(names: list[str], fields: dict[str, Any], width: int) -> Table:
     table = Table(box=None, padding=(0, 1, 0, 0), header_style="dim")
     for title in ("", "low", "o position, | reference", "high", "q", "ref", "torque", "guard"):
         table.add_column(title, justify="left" if title[:2] in ("", "o ") else "right", no_wrap=True)
-    size = max(width - _BESIDE_THE_BAR - max(map(len, names)), 10)
+    coupled = fields.get("coupled", [])
+    size = max(width - _BESIDE_THE_BAR - max(map(len, [*names, *coupled])), 10)
     for i, name in enumerate(names):
         q, ref, low, high, torque, correction = (
             fields[key][i] for key in ("q", "ref", "low", "high", "torque", "correction")
@@ -80,6 +84,12 @@ def _joints(names: list[str], fields: dict[str, Any], width: int) -> Table:
             f"{torque:7.2f}",
             guard,
         )
+    for i, name in enumerate(coupled):
+        value, low, high, margin = (fields[key][i] for key in COUPLED_FIELDS)
+        style = "green" if margin > 0 else "bold red"
+        # An open side is drawn a whole turn away.
+        ends = (low if math.isfinite(low) else high - _TURN), (high if math.isfinite(high) else low + _TURN)
+        table.add_row(Text(name), f"{low:.4g}", _bar(value, value, *ends, size, style), f"{high:.4g}", f"{value:7.2f}")
     return table
 
 

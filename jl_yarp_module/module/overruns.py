@@ -3,9 +3,10 @@
 import math
 from collections import deque
 
+from ..control.tuning import LEAST_REACTION
 from ..robot.interface import Fault
 
-_STALL = 0.01  # s: half of the lateness that the guard is tuned for, at any rate
+_STALL = LEAST_REACTION / 2  # the guard is tuned for twice this lateness, at any rate
 _STALLS = 5
 
 

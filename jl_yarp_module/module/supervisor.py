@@ -27,6 +27,7 @@ from .heat import Heat
 from .holder import Holder, at_board_rate
 from .latch import Callers, Latch
 from .latch import internal_error as internal_error
+from .loss import FALSE_SPEED, LossWatch, Moment
 from .monitor import Monitor
 from .posture import Posture
 from .preconditions import reason_not_to_start
@@ -36,6 +37,7 @@ from .telemetry import Sample
 _WAIT_FOR_STATE = 5.0  # s; all of these are counted in ticks
 _RETRY = 0.02
 _UNCONFIRMED = 1.0  # after this long, a fault is announced though position mode is not confirmed
+_ANY_CROSSING = 360.0  # degrees: a crossing_tolerance which says that crossings are what the user studies
 
 
 class Phase(Enum):
@@ -52,6 +54,7 @@ class Supervisor:
     _good: State  # the last state that could be believed
     _entry: Entry
     _coupled: CoupledCrossing
+    _loss: LossWatch
     _departure: Departure
 
     def __init__(self, config: Config, robot: Robot) -> None:
@@ -95,9 +98,9 @@ class Supervisor:
                 self._torque = self._departure.torque(state)
             if self._streaming:
                 self.robot.write(self._torque)
-            self._advance(state)
             if usable:
-                self.heat.update(self.monitor.t, usable, self._torque if self._streaming else None)
+                self._review(self.monitor.t, usable)
+            self._advance(state)
         except Exception as error:
             self.trip(internal_error(error))
             self._limp_on()
@@ -170,6 +173,15 @@ class Supervisor:
         elif self.phase is Phase.ENTERING:
             self._torque = self._holder.torque(t, state)
 
+    def _review(self, t: float, state: State) -> None:
+        """The checks that can wait until the torque has left."""
+        self.heat.update(t, state, self._torque if self._streaming else None)
+        if self.output:
+            studying = not self.controller.guarded or self.config.crossing_tolerance >= _ANY_CROSSING
+            if lost := self._loss.fault(Moment.after(self.controller, t, state.dq, self.output), sensors_only=studying):
+                self.output = None  # its estimate of the load cannot be trusted either
+                self.trip(lost)
+
     def _limp_on(self) -> None:
         """After an exception, do each thing that can still be done. Silence would make the firmware drop the limb."""
         if self.phase is Phase.LEAVING:
@@ -186,7 +198,7 @@ class Supervisor:
             self._advance_waiting(state)
         elif self.phase is Phase.ENTERING and state and not self.robot.switching and set(state.modes) == {modes.TORQUE}:
             self.steering.begin(self.monitor.t, state.q, state.dq, self._torque)
-            self._coupled = CoupledCrossing(self.controller, state.q)
+            self._coupled, self._loss = CoupledCrossing(self.controller, state.q), LossWatch(self.controller.joints)
             self._go(Phase.ACTIVE)
             self._starting.answer()
         elif self.phase is Phase.LEAVING:
@@ -238,6 +250,7 @@ class Supervisor:
                 self._good,
                 fade_from=None if self.fault else self._torque,
                 load=self._load(),
+                blind=bool(self.fault and self.fault.name == FALSE_SPEED),
             )
             self._go(Phase.LEAVING)
             self.robot.leave_torque_mode()
@@ -278,6 +291,7 @@ class Supervisor:
             controller.space_at_limits,
             torque,
             self.output,
+            coupled=controller.coupled,
         )
 
     @property

@@ -2,7 +2,7 @@
 
 import subprocess
 import threading
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 
 import pytest
 
@@ -83,6 +83,21 @@ def test_a_joint_that_turns_compliant_ends_stiff_and_one_that_is_compliant_is_re
         with pytest.raises(JlError, match=r"r_knee: compliant.*stiff"):
             running.client.start()
         assert has(check(running)[1], "problem pose", "compliant", "stiff") and board.compliant() == (KNEE,)
+
+
+@pytest.mark.parametrize(
+    ("mischief", "fault"),
+    [("reversed-motor r_knee", "runaway"), ("speed r_knee 0.1", "false-speed")],
+)
+def test_lost_control_ends_in_position_mode_before_any_limit(running, mischief, fault):
+    running.sim(f"fail {mischief}")
+    with suppress(JlError):  # it may be over already
+        running.client.call("set", "ref", 20, -5)
+    status = running.fault()
+    assert status["fault"] == fault and "Check" in status["cause"]
+    eventually(running.released)
+    knee = running.joints()["r_knee"]
+    assert running.modes() == ["position"] * 2 and -100 < knee["lowest"] < knee["highest"] < 0
 
 
 def test_help_has_a_line_for_each_command_in_yarp_rpc_and_stays_a_list_for_programs(running):

@@ -1,7 +1,11 @@
 """What goes wrong around a real robot, tick by tick in one process."""
 
+import io
+import re
+
 import numpy as np
 import pytest
+from rich.console import Console
 
 from jl_yarp_module import JlError
 from jl_yarp_module.cli.watch import picture
@@ -12,6 +16,14 @@ from tests.robots import NOISE, icub, leg, other_arm, shipped
 
 def robot_leg(**changes):
     return shipped("leg-robot").changed(**changes)
+
+
+def shown(status, fields):
+    """What `watch` prints."""
+    timing = dict.fromkeys(("period_ms", "tick_ms", "age_ms"), (0, 0, 0))
+    usual = dict.fromkeys(("law", "input", "health", "guard", "fault", "overruns"), "none") | {"state": "active"}
+    Console(file=(text := io.StringIO()), width=200).print(picture(usual | timing | status, fields, 200))
+    return text.getvalue()
 
 
 def test_a_real_robots_boards_change_one_joint_every_20_ms_and_a_simulations_at_once():
@@ -110,10 +122,7 @@ def test_an_overloaded_motor_is_announced_long_before_the_firmware_drops_it():
     assert rig.supervisor.fault.name == "hardware-fault" and rig.plant.t - warned > 8 and share > 0.6
     assert "r_knee" in warning and "nominal 16.9 Nm" in warning
 
-    timing = dict.fromkeys(("period_ms", "tick_ms", "age_ms"), (0, 0, 0))
-    status = dict.fromkeys(("law", "input", "health", "guard", "fault", "overruns"), "none") | timing
-    lines = picture(status | {"state": "active", "warning": warning}, None, 100).renderables
-    assert warning in map(str, lines)
+    assert warning in shown({"warning": warning}, None)
 
 
 def tied(high, **changes):
@@ -127,7 +136,10 @@ def test_a_coupled_limit_is_a_limit_at_start_and_afterwards():
         active(tied(-80))
     with pytest.raises(JlError, match="only the guard can lead it back"):
         active(tied(-75, guard=False))
-    assert ticks(active(tied(-75)), 200)[-1].state == "active"
+    last = ticks(active(tied(-75)), 200)[-1]
+    fields = last.fields(np.radians([1, 1]))
+    assert last.state == "active" and fields["coupled_margin"][0] > 2
+    assert re.search(r"tendon +-inf \[-+o-*\] +-75 +-7\d", shown({"joints": ["hip", "knee"]}, fields))
 
     rig = active(tied(-60, law="gravity", guard=False))
     rig.do("sim push torque r_knee 2"), ticks(rig, 100)

@@ -1,0 +1,156 @@
+"""False alarms of the detectors of lost control, and how long each fault takes to be seen. All in one process."""
+
+import argparse
+from collections import Counter
+from collections.abc import Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from jl_yarp_module import Controller, load_config
+from jl_yarp_module.config import Config
+from jl_yarp_module.control.arrays import Array
+from jl_yarp_module.control.controller import Output
+from jl_yarp_module.experiments.campaign import Bench, Campaign
+from jl_yarp_module.experiments.envelope import Case, Envelope
+from jl_yarp_module.experiments.local_run import LocalRig
+from jl_yarp_module.module.loss import LossWatch, Moment
+from jl_yarp_module.resources import find_file
+from jl_yarp_module.robot import modes
+from jl_yarp_module.robot.interface import Fault
+
+from .real_logs import replay
+from .table import print_table
+
+MISCHIEF = (
+    *("board {}", "compliant {}", "rival {} 0", "speed {} 0", "speed {} 0.1"),
+    *("reversed-motor {}", "reversed-axis {}"),
+)
+WRONG_DRIVE = "the wrong `drive`"
+MISTUNED = ("torque-lag 0.15", WRONG_DRIVE)  # these show only under the guard, so the joints are pressed into limits
+PATIENCE = 6.0  # s
+
+
+class Watched(Controller):
+    """Keeps the first alarm since `reset`, and goes on."""
+
+    alarm: Fault | None
+
+    def reset(self, t: float, q: ArrayLike, dq: ArrayLike, torque: ArrayLike | None = None) -> None:
+        super().reset(t, q, dq, torque)
+        self._watch, self.alarm = LossWatch(self.joints), None
+
+    def step(self, t: float, q: ArrayLike, dq: ArrayLike) -> Output:
+        return self._show(t, np.asarray(dq), super().step(t, q, dq))
+
+    def filter(self, t: float, q: ArrayLike, dq: ArrayLike, wish: ArrayLike) -> Output:
+        return self._show(t, np.asarray(dq), super().filter(t, q, dq, wish))
+
+    def _show(self, t: float, dq: Array, output: Output) -> Output:
+        self.alarm = self.alarm or self._watch.fault(Moment.after(self, t, dq, output))
+        return output
+
+
+def false_alarms(config: Config, draws: int, push: float, seed: int = 0) -> list[str]:
+    """In `draws` each of pushed steps and reckless filters, and half as many of being pressed into the limits.
+
+    An alarm in a run that goes on to cross a limit is a true one.
+    """
+    alarms = []
+    for kind, count in (("step", draws), ("reckless", draws), ("pressed", draws // 2)):
+        envelope = Envelope(push=0 if kind == "reckless" else push)
+        bench = Bench(Campaign(config, envelope, seed, kind == "reckless", Watched, kind == "pressed"))
+        assert isinstance(bench.controller, Watched)
+        for index in range(count):
+            outcome = bench.run(bench.draw(index))
+            if (alarm := bench.controller.alarm) and not outcome.crossed:
+                alarms.append(f"{kind} {index}, margin {outcome.margin:.2f}: {alarm.detail.partition('. Check')[0]}")
+    return alarms
+
+
+class Provoked(NamedTuple):
+    fault: str
+    delay: float
+    margin: float  # the least, in degrees
+    swing: float  # in the last second, in degrees: tells whether a fault that went unseen did any harm
+
+
+def provoke(config: Config, case: Case, mischief: str) -> Provoked:
+    """The fault strikes as a move to the case's target begins."""
+    if mischief == WRONG_DRIVE:
+        config = config.changed(drive="ideal" if config.geared else "geared")
+    rig = LocalRig(config.changed(plant=case.plant.model_dump(mode="json")))
+    rig.do("start")
+    if mischief != WRONG_DRIVE:
+        rig.do(f"sim fail {mischief.format(list(config.joints)[case.index % len(config.joints)])}")
+    began, supervisor = rig.plant.t, rig.supervisor
+    rig.do(f"set ref {' '.join(map(str, case.target / config.units))}")
+    if case.push and mischief in MISTUNED:
+        rig.plant.add_push(case.push.model_copy(update={"at": began}))
+    seen, path = began, []
+    while not supervisor.fault and rig.plant.t < began + PATIENCE:
+        seen = rig.plant.t
+        path.append(rig.tick().robot.q)
+    rig.send("stop")
+    while modes.TORQUE in rig.firmware.modes:
+        rig.tick()
+    joints, axes = supervisor.controller.joints, [rig.plant.names.index(name) for name in config.joints]
+    extremes = np.array([rig.plant.lowest, rig.plant.highest])[:, axes]
+    for i, axis in enumerate(axes):  # judged as the boards report them
+        if (pivot := rig.firmware.mischief.reversed_axes.get(axis)) is not None:
+            extremes[:, i] = 2 * pivot - extremes[:, i]
+    margin = np.degrees(np.minimum(extremes - joints.low, joints.high - extremes).min())
+    swing = np.degrees(np.ptp(path[-round(1 / config.period) :], axis=0).max())
+    return Provoked(supervisor.fault.name if supervisor.fault else "none", seen - began, margin, swing)
+
+
+def detection(config: Config, draws: int) -> Iterator[list[object]]:
+    for mischief in (*MISCHIEF, *MISTUNED):
+        bench = Bench(Campaign(config, pressed=mischief in MISTUNED))
+        runs = [provoke(config, bench.draw(index), mischief) for index in range(draws)]
+        names = ", ".join(f"{count} {name}" for name, count in Counter(run.fault for run in runs).most_common())
+        delays = [1000 * delay for name, delay, *_ in runs if name != "none"]
+        times = f"{np.median(delays):.0f}, {max(delays):.0f}" if delays else ""
+        title = mischief if mischief == WRONG_DRIVE else f"`{mischief.replace(' {}', '')}`"
+        unseen = [run.swing for run in runs if run.fault == "none"]
+        margin, swing = f"{min(run.margin for run in runs):.1f}°", f"{max(unseen):.1f}°" if unseen else ""
+        yield [title, "geared" if config.geared else "ideal", names, times, margin, swing]
+
+
+def campaigns(draws: int) -> Iterator[list[object]]:
+    real = shipped("leg-robot").model
+    for title, ideal, geared, count, push in (
+        ("Hip and knee", shipped("leg-sim"), shipped("leg-robot"), draws, 0.4),
+        ("Six leg joints", shipped("whole-leg"), shipped("whole-leg").changed(model=real), draws // 4, 0.15),
+        ("Five arm joints", shipped("arm"), shipped("arm").changed(model=real), draws // 4, 0.15),
+    ):
+        for drive, config in (("ideal", ideal), ("geared", geared)):
+            alarms = false_alarms(config, count, push)
+            yield [title, drive, 2 * count + count // 2, "; ".join(alarms) or 0]
+
+
+def shipped(name: str) -> Config:
+    return load_config(find_file(name))
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--healthy", type=int, default=200, help="draws of each campaign without a fault")
+    parser.add_argument("--faulty", type=int, default=20, help="draws of each fault")
+    parser.add_argument(
+        "--log", type=Path, action="append", default=[], help="a yarpdatadumper log of a leg's stateExt:o"
+    )
+    args = parser.parse_args()
+    if args.log:
+        print_table(
+            ["Log", "Samples", "False alarms", "Hottest motor"], ([path.name, *replay(path)] for path in args.log)
+        )
+    if args.healthy:
+        print_table(["Joints", "Drives", "Runs", "False alarms"], campaigns(args.healthy))
+    if args.faulty:
+        rows = (row for name in ("leg-sim", "leg-robot") for row in detection(shipped(name), args.faulty))
+        print_table(
+            ["`fail`", "Drives", "Faults", "Seen after, ms: median, worst", "Least margin", "Swing if unseen"], rows
+        )

@@ -1,0 +1,26 @@
+"""The detectors together."""
+
+from ...control.joints import Joints
+from ...robot.interface import Fault
+from .false_speed import FalseSpeed
+from .moment import INTERVAL, Moment
+from .oscillation import Oscillation
+from .runaway import Runaway
+
+
+class LossWatch:
+    """Make one for each stay in torque mode, and show it every tick."""
+
+    def __init__(self, joints: Joints) -> None:
+        self._speed, self._runaway, self._oscillation = FalseSpeed(joints), Runaway(joints), Oscillation(joints)
+        self._last: Moment | None = None
+
+    def fault(self, now: Moment, sensors_only: bool = False) -> Fault | None:
+        """`sensors_only` is for a user who studies wild motion, and does not want it stopped."""
+        last = self._last or now
+        if self._last and now.t - last.t < 0.75 * INTERVAL:
+            return None
+        self._last = now
+        false_speed = self._speed.fault(last, now)
+        runaway, oscillation = self._runaway.fault(now), self._oscillation.fault(now)  # they keep up their memory
+        return false_speed or (None if sensors_only else runaway or oscillation)
