@@ -54,13 +54,19 @@ def _runs_backward(trace: Trace) -> bool:
     )
 
 
+def slow_friction(trace: Trace) -> tuple[float, float, float]:
+    """b, c and the rest, in τ − bias ≈ b q̇ + c sign q̇ + rest, while the joint moves."""
+    moving = abs(trace.dq) > 0.05
+    terms = np.column_stack((trace.dq, np.sign(trace.dq), np.ones_like(trace.dq)))
+    b, c, rest = np.linalg.lstsq(terms[moving], (trace.torque - trace.weight)[moving], rcond=None)[0]
+    return b, c, rest
+
+
 def _wrong_weight(config: Config, trace: Trace) -> str | None:
-    up, down = trace.dq > 0.05, trace.dq < -0.05
-    if not (up.any() and down.any()):
+    if not trace.dq.min() < -0.1 < 0.1 < trace.dq.max():
         return None
-    friction = np.column_stack((up * 1.0 - down, trace.dq, np.ones_like(trace.dq)))[up | down]
-    weight = trace.weight[up | down].mean()
-    carried = weight + np.linalg.lstsq(friction, (trace.torque - trace.weight)[up | down], rcond=None)[0][-1]
+    weight = trace.weight.mean()
+    carried = weight + slow_friction(trace)[2]
     least, most = np.sort(weight * np.array(_WEIGHT))
     slack = _OFFSET * drive_figures(config, trace.name).peak_torque if config.geared else 0.3
     if least - slack < carried < most + slack:

@@ -12,7 +12,7 @@ from ..control.arrays import Array
 from ..control.controller import Controller
 from ..errors import ConfigError, RobotError
 from ..motors import drive_figures
-from .complaints import complaint
+from .complaints import complaint, slow_friction
 from .joint_model import Parameters, predict
 from .plan import WAVES
 from .trace import Columns, Trace, trace
@@ -108,17 +108,18 @@ def _fit(config: Config, trace: Trace) -> JointFit:
         errors += [(estimate - trace.measured)[seen] / _TORQUE_SCATTER] if sensed else []
         return np.concatenate((np.concatenate(errors) / np.sqrt(_ALIKE), x))
 
-    # Friction decides much, and may be anything from a tenth of the usual to all of it.
-    slippery = np.array([-0.9 * prior.usual / prior.spread * (key == "viscous") for key, prior in priors.items()])
+    # Friction decides much, and may be anything from a tenth of the usual to all of it. So start from a rough one.
+    gain = priors["motor_gain"].usual * (1 + priors["loop_gain"].usual) if config.geared else 1.0
+    rough = dict(zip(("viscous", "coulomb"), gain * np.array(slow_friction(trace)[:2]), strict=True))
+    start = np.array([max(rough.get(key, prior.usual), prior.least + 1e-6) for key, prior in priors.items()])
     bounds = (least - usual) / spread, (most - usual) / spread
-    tries = (least_squares(residuals, x, bounds=bounds, loss="soft_l1", ftol=1e-4) for x in (0 * usual, slippery))
-    best = parameters(min(tries, key=lambda result: result.cost).x)
+    best = parameters(least_squares(residuals, (start - usual) / spread, bounds=bounds, ftol=1e-4).x)
     slow = trace.t < WAVES[0].seconds
     return JointFit(trace, best, predict(trace, best)[0], ~seen, (_noise(trace.q[slow]), _noise(trace.dq[slow])))
 
 
 def _priors(config: Config, name: str) -> dict[str, Prior]:
-    common = {"gravity_scale": Prior(1, 0.1, 0.3, 3), "delay": Prior(0.01, 0.02, 0, 0.08)}
+    common = {"gravity_scale": Prior(1, 0.1, 0.3, 3), "delay": Prior(0.011, 0.008, 0, 0.08)}
     if not config.geared:
         friction = {"viscous": Prior(1, 2, 0, np.inf), "coulomb": Prior(0.2, 1, 0, np.inf)}
         return common | friction | {"inertia_scale": Prior(1, 0.3, 0.1, 100)}

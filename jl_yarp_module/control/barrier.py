@@ -35,6 +35,7 @@ class _Rates(NamedTuple):
     share: float
     caution: float  # over the settling time
     stillness: float
+    kappa: float
 
 
 class Barrier:
@@ -42,6 +43,7 @@ class Barrier:
 
         V(x) = 2 λ x / (1 + √(1 + 2 λ² x / A))       λ x close in, √(2 A x) far out
         v̇ ≤ k (V − v) − V′ v − drift − fade (v − V)   V − v may shrink at rate k, and no faster
+          + κ (min(v_d, V) − v)⁺                        but a moving reference's speed v_d may be caught up with
         v̇ ≤ (k + λ) (max_speed − v)                   wherever the walls allow it
 
     A is the deceleration to plan on: a share of the torque that the load leaves spare, over the inertia.
@@ -58,28 +60,35 @@ class Barrier:
         motors |= {"max_speed": joints.max_speed, "most_friction": tuning.most_friction(joints)}
         self._motors = records(_MOTOR, len(joints.names), **motors)
         caution = tuning.caution / tuning.settling
-        self._rates = _Rates(tuning.braking_rate, tuning.approach_rate, tuning.braking_share, caution, tuning.stillness)
+        self._rates = _Rates(
+            tuning.braking_rate,
+            tuning.approach_rate,
+            tuning.braking_share,
+            caution,
+            tuning.stillness,
+            tuning.catching_rate,
+        )
 
     def place(self, rows: Array, low: Array, high: Array) -> None:
         """The walls are low ≤ rows · q ≤ high. The first rows are the joints themselves, and the rest coupled sums."""
         self.rows, self._low, self._high = rows, low, high
 
-    def allowed(self, M: Array, q: Array, estimates: Estimates, last: Array) -> Allowed:
+    def allowed(self, M: Array, q: Array, dq_d: Array, estimates: Estimates, last: Array) -> Allowed:
         """`last` is the torque that was last sent, or NaN."""
-        return _allowed(self.rows, self._low, self._high, M, q, estimates, last, self._motors, self._rates)
+        return _allowed(self.rows, self._low, self._high, M, q, dq_d, estimates, last, self._motors, self._rates)
 
-    def allows(self, torque: Array, M: Array, q: Array, estimates: Estimates, last: Array) -> bool:
+    def allows(self, torque: Array, M: Array, q: Array, dq_d: Array, estimates: Estimates, last: Array) -> bool:
         """Whether `torque` keeps to what is `allowed`. On most ticks it does, and this is all that runs."""
-        return _allows(torque, self.rows, self._low, self._high, M, q, estimates, last, self._motors, self._rates)
+        return _allows(torque, self.rows, self._low, self._high, M, q, dq_d, estimates, last, self._motors, self._rates)
 
 
 @kernel
-def _toward_wall(x: float, v: float, A: float, drift: float, fade: float, rates: _Rates) -> float:
+def _toward_wall(x: float, v: float, v_d: float, A: float, drift: float, fade: float, rates: _Rates) -> float:
     """The bound on v̇."""
     k, lam = rates.k, rates.lam
     root = np.sqrt(1 + 2 * lam**2 * max(x, 0) / A)
     V, slope = 2 * lam * x / (1 + root), lam / root
-    bound = k * (V - v) - slope * v
+    bound = k * (V - v) - slope * v + rates.kappa * max(min(v_d, V) - max(v, 0), 0)
     if v > rates.stillness:
         bound -= max(drift, 0) + fade * max(v - max(V, 0), 0)
     return bound
@@ -87,15 +96,26 @@ def _toward_wall(x: float, v: float, A: float, drift: float, fade: float, rates:
 
 @kernel
 def _walls(
-    rows: Matrix, low: Vector, high: Vector, M: Matrix, q: Vector, estimates: Estimates, motors: _Motors, rates: _Rates
+    rows: Matrix,
+    low: Vector,
+    high: Vector,
+    M: Matrix,
+    q: Vector,
+    dq_d: Vector,
+    estimates: Estimates,
+    motors: _Motors,
+    rates: _Rates,
 ) -> Bounds:
     braking, fading, turn = np.empty(len(q)), np.empty(len(q)), np.empty(len(q))
     for j, e in enumerate(estimates):
         spare = max(motors[j].max_torque - abs(e.bias - e.steady), 0.1 * motors[j].max_torque)
         friction = min(max(-e.steady / e.dq, 0), motors[j].most_friction) if e.dq else 0.0
         braking[j], fading[j] = rates.share * spare / M[j, j], friction / M[j, j]
-        turn[j] = rates.caution * (e.d - e.steady)
-    position, speed, drift = times(rows, q), times(rows, estimates["dq"]), times(rows, solve(M, turn))
+        # The part of d's recent change that the friction of a moving reference does not explain.
+        changes = e.d - e.steady, e.d - e.expected
+        turn[j] = rates.caution * min(max(0.0, min(changes)), max(changes))
+    position, speed, asked = times(rows, q), times(rows, estimates["dq"]), times(rows, dq_d)
+    drift = times(rows, solve(M, turn))
 
     bounds = Bounds(np.empty(len(rows)), np.empty(len(rows)))
     for i in range(len(rows)):
@@ -104,8 +124,8 @@ def _walls(
             if rows[i, j]:  # a sum is judged by the worst of its joints
                 A, fade = min(A, abs(rows[i, j]) * braking[j]), max(fade, fading[j])
         below, above = position[i] - low[i], high[i] - position[i]
-        least = -_toward_wall(below, -speed[i], A, -drift[i], fade, rates)
-        most = _toward_wall(above, speed[i], A, drift[i], fade, rates)
+        least = -_toward_wall(below, -speed[i], -asked[i], A, -drift[i], fade, rates)
+        most = _toward_wall(above, speed[i], asked[i], A, drift[i], fade, rates)
         if least > most:  # each wall asks for braking toward the other: the nearer one wins
             least = most = least if below < above else most
         bounds.least[i], bounds.most[i] = least, most
@@ -119,12 +139,13 @@ def _allowed(
     high: Vector,
     M: Matrix,
     q: Vector,
+    dq_d: Vector,
     estimates: Estimates,
     last: Vector,
     motors: _Motors,
     rates: _Rates,
 ) -> Allowed:
-    walls = _walls(rows, low, high, M, q, estimates, motors, rates)
+    walls = _walls(rows, low, high, M, q, dq_d, estimates, motors, rates)
     both, torque = Bounds(walls.least.copy(), walls.most.copy()), Bounds(np.empty(len(q)), np.empty(len(q)))
     for i, motor in enumerate(motors):
         rate, dq = rates.k + rates.lam, estimates[i].dq
@@ -151,11 +172,12 @@ def _allows(
     high: Vector,
     M: Matrix,
     q: Vector,
+    dq_d: Vector,
     estimates: Estimates,
     last: Vector,
     motors: _Motors,
     rates: _Rates,
 ) -> bool:
-    allowed = _allowed(rows, low, high, M, q, estimates, last, motors, rates)
+    allowed = _allowed(rows, low, high, M, q, dq_d, estimates, last, motors, rates)
     ddq = solve(M, torque - estimates["load"])
     return _within(torque, allowed.torque) and _within(times(rows, ddq), allowed.walls_and_speed)

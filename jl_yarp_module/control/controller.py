@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -11,8 +12,9 @@ from ..config import Config
 from ..errors import ConfigError, InputError, unknown
 from .arrays import Array, any_of, checked, clip, rows_of
 from .coupled import reason_for_no_room, resolve_coupled
+from .drives import with_light_joints
 from .dynamics import Dynamics
-from .gains import Gains, Values
+from .gains import Gains, Values, lightest_inertia
 from .guard import Guard
 from .handover import HANDOVER as HANDOVER
 from .handover import Handover
@@ -81,6 +83,8 @@ class Controller:
         self.coupled = resolve_coupled(config, self.joints)
         if reason := reason_for_no_room(config, self.joints, self.coupled):
             raise ConfigError(f"coupled_limits: {reason}")
+        lightest = lightest_inertia(self.model, JointSpace(self.joints.low, self.joints.high), tuning.drives)
+        tuning = replace(tuning, drives=with_light_joints(config, tuning.drives, lightest, self.joints.max_torque))
         self._guard, self._handover = make_guard(tuning, self.joints), Handover(self.joints.max_torque)
         self._gains = Gains(config, self.joints, tuning.drives, self.model)
         self._n = len(config.joints)

@@ -16,13 +16,15 @@ _ROTOR_SPAN = (0.6, 1.1)  # the true inertia of a rotor, over its nominal one
 _FRICTION_SPAN = 1.4  # the most friction, over the nominal
 _IDEAL_STICKING = 0.5  # Nm: the most dry friction that an ideal drive is rated for
 _WEIGHT_ERROR = 0.15
+_LEAST_ROTOR = 3e-4  # kg m² for each Nm: a motor with a 10:1 gear has about half of this
+_LEAST_INERTIA = 0.002  # kg m²: the least rated friction, 0.2 Nms/rad, over 10 ms
 
 
 @dataclass(frozen=True)
 class Drives:
     """Vectors over the joints, in Nm of torque reference."""
 
-    link_share: Array | None  # None on ideal drives, where the model's inertia is taken as it is
+    link_share: Array | None  # None where the model's inertia is taken as it is
     added_inertia: Array
     viscous: Array  # what the friction feed-forward starts from,
     coulomb: Array
@@ -32,6 +34,7 @@ class Drives:
     weight_error: float  # and the share of the weight that it must carry besides
     weight_ratio: Array  # carrying the limb takes this times the model's bias,
     weight_offset: Array  # and this
+    geared: bool = False
     calibrated: bool = False
 
     def inertia(self, M: Array) -> Array:
@@ -47,6 +50,20 @@ def assumed_drives(config: Config) -> Drives:
     return _measured(config, drives) if config.calibration else drives
 
 
+def with_light_joints(config: Config, drives: Drives, inertia: Array, max_torque: Array) -> Drives:
+    """Tops up the `inertia` of a joint that is lighter in the model than any motor of its strength.
+
+    The guard's gains scale with inertia, so such a joint would give way to friction and pushes. The rated friction
+    keeps it stable. A joint with a stated `rotor_inertia` is left as it is.
+    """
+    least = np.minimum(_LEAST_ROTOR * max_torque, _LEAST_INERTIA) * (_stated_rotors(config) == 0)
+    missing = np.maximum(least - inertia, 0)
+    if drives.geared or not missing.any():
+        return drives
+    share = np.ones_like(drives.added_inertia) if drives.link_share is None else drives.link_share
+    return replace(drives, link_share=share, added_inertia=drives.added_inertia + np.diag(missing))
+
+
 def _geared(config: Config, ideal: Drives) -> Drives:
     figures = [drive_figures(config, name) for name in config.joints]
     rotors = np.array([_nominal_rotor(config, name) for name in config.joints])
@@ -59,6 +76,7 @@ def _geared(config: Config, ideal: Drives) -> Drives:
         most_coulomb=coulomb,
         sticking=coulomb,
         weight_error=_WEIGHT_ERROR,
+        geared=True,
     )
 
 

@@ -1,5 +1,6 @@
 """Feed-forward against friction, so that a moving reference is not trailed."""
 
+import math
 from typing import Annotated
 
 import numpy as np
@@ -13,12 +14,12 @@ from .tuning import Tuning
 _CREEP = 0.02  # of max_speed: the feed-forward against dry friction sets in over this speed
 _SLOW = 0.2  # of max_speed: dry friction is learned as if it were viscous friction at this speed
 
-_FRICTION = fields("b", "c", "torque", "most_b", "most_c", "max_speed")
+_FRICTION = fields("b", "c", "torque", "dq", "sign", "most_b", "most_c", "max_speed")  # dq and sign are smoothed
 _Frictions = Annotated[Records, 1, _FRICTION]
 
 
 class Friction:
-    """Learns b and c in d ≈ −(b q̇_d + c sign q̇_d), by normalised least mean squares, and feeds that forward.
+    """Learns b and c in d ≈ −(b q̇ + c sign q̇), by normalised least mean squares, and sends b q̇_d + c sign q̇_d.
 
     It acts on the reference's speed, never the joint's. So it cannot undo the joint's own damping, and while
     the reference stands still it neither learns nor pushes.
@@ -26,6 +27,7 @@ class Friction:
 
     def __init__(self, tuning: Tuning, joints: Joints) -> None:
         drives, self._rate = tuning.drives, tuning.learning_rate * tuning.period
+        self._smoothing = 1 - math.exp(-tuning.period / tuning.settling)
         most = {"most_b": np.maximum(drives.most_viscous, tuning.most_friction(joints)), "most_c": drives.most_coulomb}
         known = {"b": drives.viscous, "c": drives.coulomb, "max_speed": joints.max_speed}
         self._first = records(_FRICTION, len(joints.names), **known, **most)
@@ -36,20 +38,24 @@ class Friction:
         self._joints[:] = self._first
 
     def update(self, dq_d: Array, estimates: Estimates, weight: Array) -> None:
-        """Sets `torque`, and tells the steady estimate of its change, which that would otherwise trail.
+        """Sets `torque`, and moves the estimates' `expected` with it.
 
         `weight` is the part of −d that is known not to be friction.
         """
-        _update(self._joints, estimates, dq_d, weight, self._rate)
+        _update(self._joints, estimates, dq_d, weight, self._rate, self._smoothing)
 
 
 @kernel
-def _update(joints: _Frictions, estimates: Estimates, dq_d: Vector, weight: Vector, rate: float) -> None:
+def _update(joints: _Frictions, estimates: Estimates, dq_d: Vector, weight: Vector, rate: float, sigma: float) -> None:
     for i, f in enumerate(joints):
-        speed, sign, slow = dq_d[i], np.tanh(dq_d[i] / (_CREEP * f.max_speed)), _SLOW * f.max_speed
-        torque = f.b * speed + f.c * sign
-        estimates[i].steady -= torque - f.torque
-        step = rate * (estimates[i].steady + weight[i] + torque) / (slow**2 + speed**2)
-        f.b = min(max(f.b - step * speed, 0), f.most_b)
-        f.c = min(max(f.c - step * sign * (slow / 2) ** 2, 0), f.most_c)
-        f.torque = torque
+        e, creep, slow = estimates[i], _CREEP * f.max_speed, _SLOW * f.max_speed
+        asked = np.tanh(dq_d[i] / creep)
+        torque = f.b * dq_d[i] + f.c * asked
+        e.expected, f.torque = e.expected - (torque - f.torque), torque
+
+        # Smoothed as `steady` is, so that neither lags the other.
+        f.dq += sigma * (e.dq - f.dq)
+        f.sign += sigma * (np.tanh(e.dq / creep) - f.sign)
+        step = rate * abs(asked) * (e.steady + weight[i] + f.b * f.dq + f.c * f.sign) / (slow**2 + f.dq**2)
+        f.b = min(max(f.b - step * f.dq, 0), f.most_b)
+        f.c = min(max(f.c - step * f.sign * (slow / 3) ** 2, 0), f.most_c)

@@ -30,7 +30,7 @@ class Gains:
             for key in ("kp", "kd")
         }
         space = JointSpace(joints.low, joints.high)
-        self._inertia = lightest_inertia(model, space, drives)
+        self._inertia = lightest_inertia(model, space, drives if drives.geared else None)
         resistance = drives.sticking + drives.weight_error * _heaviest_load(model, space)
         self._least_stiffness = np.minimum(resistance, joints.max_torque / 4) / (_ARRIVAL * joints.degree)
 

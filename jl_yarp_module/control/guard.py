@@ -21,9 +21,11 @@ class Guard:
     """
 
     def __init__(self, tuning: Tuning, joints: Joints) -> None:
-        self.observer, self._barrier = Observer(tuning, len(joints.names)), Barrier(tuning, joints)
+        self.observer = Observer(tuning, len(joints.names))
+        self._for_laws, self._for_others = Barrier(tuning, joints), Barrier(tuning.wary(len(joints.names)), joints)
         self._tuning, self._drives, self._friction = tuning, tuning.drives, Friction(tuning, joints)
         self._max_torque, self._zero = joints.max_torque, np.zeros_like(joints.max_torque)
+        self._dq_d: Array | None = None  # the reference's speed, if this tick's torque is a law's
 
     def reset(self, t: float, dq: Array, bias: Array, holding: Array) -> None:
         self.observer.reset(t, dq, bias, holding)
@@ -32,15 +34,17 @@ class Guard:
     def set_walls(self, low: Array, high: Array, sums: Array | None = None) -> None:
         """Where joints are stopped: a standoff inside their limits. `low` and `high` go on with the rows of `sums`."""
         joints = np.eye(len(self._max_torque))
-        self._barrier.place(joints if sums is None else np.vstack((joints, sums)), low, high)
+        for barrier in (self._for_laws, self._for_others):
+            barrier.place(joints if sums is None else np.vstack((joints, sums)), low, high)
 
     def observe(self, t: float, dq: Array, M: Array, bias: Array) -> None:
         self.observer.update(t, dq, self._drives.inertia(M), bias)
+        self._dq_d = None
 
     def soften(self, p: Problem, effort: Effort) -> Array:
         """The law's torque, with friction and a measured weight fed forward, and its feedback taken ahead in time."""
         (torque, K, D), (_, dq_d, ddq_d), drives, estimates = effort, p.reference, self._drives, self.observer.estimates
-        weight = self._zero
+        weight, self._dq_d = self._zero, dq_d if K[0] else self._zero
         if drives.calibrated:
             weight = weight_correction(drives, p.model.bias)
             torque = torque + weight
@@ -52,9 +56,10 @@ class Guard:
 
     def limit(self, M: Array, q: Array, dq: Array, wish: Array, last: Array | None) -> tuple[Array, Verdict]:
         """The nearest torque to `wish` that is safe, and within a period's reach of the `last` one."""
-        M, barrier, observer = self._drives.inertia(M), self._barrier, self.observer
+        M, observer = self._drives.inertia(M), self.observer
+        barrier, dq_d = (self._for_others, self._zero) if self._dq_d is None else (self._for_laws, self._dq_d)
         last = self._zero + np.nan if last is None else last
-        if barrier.allows(wish, M, q, observer.estimates, last):
+        if barrier.allows(wish, M, q, dq_d, observer.estimates, last):
             return wish, Verdict.FREE
-        walls, bounds, torques = barrier.allowed(M, q, observer.estimates, last)
+        walls, bounds, torques = barrier.allowed(M, q, dq_d, observer.estimates, last)
         return project(M, observer.load, wish, bounds, torques, barrier.rows, walls, -self._tuning.braking_rate * dq)

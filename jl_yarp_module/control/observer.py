@@ -14,6 +14,7 @@ ESTIMATE = fields(
     "d",  # in M q̈ + bias = τ + d: pushes, friction and model error together, in Nm
     "slope",  # of d, in Nm/s
     "steady",  # d smoothed, for uses that must not pass on noise
+    "expected",  # the same, but with no lag behind the friction that is fed forward
     "bias",  # C q̇ + G
     "load",  # bias − d: the torque that keeps the joint from accelerating
     "dq",  # the speed that all this was last told of
@@ -27,7 +28,7 @@ class Observer:
         surprise = M Δq̇/Δt + bias − τ̄ − (d + T slope)
         d        ← d + T slope + α surprise
         slope    ← slope + β surprise / T
-        steady   ← steady + σ (d − steady)
+        steady   ← steady + σ (d − steady)        and `expected` likewise
 
     The bias and τ̄ are means over the period. τ̄ comes from the torques sent, after their dead time and lag.
     """
@@ -44,7 +45,7 @@ class Observer:
     def reset(self, t: float, dq: Array, bias: Array, holding: Array) -> None:
         """Assume that the torque `holding` has been keeping the joints from accelerating."""
         d = bias - holding
-        self.estimates[:] = records(ESTIMATE, len(d), d=d, steady=d, bias=bias, load=holding, dq=dq)
+        self.estimates[:] = records(ESTIMATE, len(d), d=d, steady=d, expected=d, bias=bias, load=holding, dq=dq)
         self._t, self._sent[:] = t, holding
 
     def update(self, t: float, dq: Array, M: Array, bias: Array) -> None:
@@ -79,6 +80,7 @@ def _correct(
         e.d += T * e.slope + alpha * surprise
         e.slope += beta * surprise / T
         e.steady += sigma * (e.d - e.steady)
+        e.expected += sigma * (e.d - e.expected)
         e.bias, e.load, e.dq = bias[i], bias[i] - e.d, dq[i]
 
 

@@ -37,7 +37,7 @@ def softened(
 
     At rest ė = ë = 0, so the torque, and with it the compliance, is exactly the law's.
     """
-    de, load = estimates["dq"] - dq_d, estimates["bias"] - estimates["steady"]
+    de, load = estimates["dq"] - dq_d, estimates["bias"] - estimates["expected"]
     damped, added, neutral = law - L * K * de, L * D + h * h * K, load + times(M, ddq_d)
     torque = _answered(damped, added, M, neutral)
     weak = np.abs(torque) > cap

@@ -31,6 +31,7 @@ class Tuning:
     drives: Drives
     observer_damping: float = 0.5
     stillness: float = 0.0  # rad/s: a joint that is slower than this does not count as approaching a wall
+    catching_rate: float = 0.0  # κ: how fast a joint may catch up with the speed of a moving reference
 
     @classmethod
     def derive(cls, config: Config) -> "Tuning":
@@ -69,10 +70,23 @@ class Tuning:
             braking_rate=0.1 / R,
             braking_share=0.017,
             caution=3.2 * R,
-            learning_rate=10.0,
+            learning_rate=2.0 if config.calibration else 10.0,
             friction_share=0.5,
             stillness=0.02,
+            catching_rate=0.8 / R,
         )
+
+    def wary(self, joints: int) -> "Tuning":
+        """For torques from outside, which may be anything.
+
+        Among three joints or more, two axes can line up, and one then shows almost no inertia. A load that changes
+        while the torque is on its way would move it through its wall, so the joints are slowed early. A geared
+        joint always has its rotor.
+        """
+        if joints < 3 or self.drives.geared:
+            return self
+        k, lam = 0.55 * self.braking_rate, 0.8 * self.approach_rate
+        return replace(self, braking_rate=k, approach_rate=lam, braking_share=0.012, friction_share=0.5)
 
     def most_friction(self, joints: Joints) -> Array:
         """The largest viscous coefficient to believe in."""

@@ -54,7 +54,7 @@ class Plant:
         model.body_mass[:], model.body_inertia[:] = mass * settings.inertia_scale, inertia * settings.inertia_scale
         model.opt.gravity = gravity * settings.gravity_scale / settings.inertia_scale
         self._drives = drives = self._make_drives(settings)
-        model.dof_damping[:], model.dof_frictionloss[:] = drives.viscous, drives.coulomb
+        model.dof_damping[:] = drives.viscous
         model.dof_solimp[:], self._powered = self._solver, np.ones(len(self.names), dtype=bool)
         self.lock(np.zeros(len(self.names), dtype=bool))
         mujoco.mj_setConst(model, self.data)
@@ -114,6 +114,8 @@ class Plant:
         """Put these joints under perfect position control, moving at `speed`, and free the others."""
         self._locked = locked[self._from_names]
         self.model.dof_armature[:] = np.where(self._locked, _IMMOVABLE, self._drives.rotor_inertia)
+        # Beside that inertia the solver would give up on the free joints' friction.
+        self.model.dof_frictionloss[:] = np.where(self._locked, 0.0, self._drives.coulomb)
         if speed is not None:
             self.data.qvel[self._dofs[locked]] = speed[locked]
 

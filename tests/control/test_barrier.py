@@ -15,9 +15,11 @@ BARRIER, WALLS, ZERO = Barrier(TUNING, JOINTS), np.array([JOINTS.low, JOINTS.hig
 
 def bounds(q, dq, inertia=(0.5, 0.1), drift=ZERO, disturbance=ZERO, walls=WALLS):
     turning = drift * inertia * TUNING.settling / TUNING.caution
-    estimates = records(ESTIMATE, 2, d=disturbance + turning, steady=disturbance, bias=disturbance, dq=dq)
+    estimates = records(
+        ESTIMATE, 2, d=disturbance + turning, steady=disturbance, expected=disturbance, bias=disturbance, dq=dq
+    )
     BARRIER.place(np.eye(2), *walls)
-    return np.array(BARRIER.allowed(np.diag(inertia), q, estimates, ZERO).walls_and_speed)
+    return np.array(BARRIER.allowed(np.diag(inertia), q, ZERO, estimates, ZERO).walls_and_speed)
 
 
 @pytest.mark.parametrize("seed", range(6))
