@@ -145,7 +145,8 @@ def main() -> None:
         os.environ.update(network.private_environment(Path(folder), runtime), YARP_CLOCK="/clock")
         network.start_name_server(processes, runtime)
         leg = [*(IDEAL if args.ideal else GEARED), "--set", f"recordings={folder}", "--set", "record=true"]
-        leg += ["--set", "watchdog_timeout=2"]  # a busy machine is not what is tested
+        # Lockstep does not wait for the watchdog or for wholeBodyDynamics' ports, so a busy machine would trip them.
+        leg += ["--set", "watchdog_timeout=2", "--set", "whole_body_dynamics=optional"]
         simulator = processes.start("sim", [*network.JL_YARP, "sim", *leg, "--lockstep", "--speed", "8"])
         processes.wait_until(lambda: exists("/icubSim/sim/rpc"), simulator, timeout=300)
         module = processes.start("module", [*network.JL_YARP, "run", *leg])

@@ -11,6 +11,8 @@ from jl_yarp_module.runtime.network import JL_YARP, Processes, start_name_server
 from jl_yarp_module.sim.server import console_port
 from tests.robots import shipped
 
+STARTING = 240  # s: the first import compiles the kernels, which takes minutes on a busy machine
+
 
 def eventually(condition, timeout=30):
     """The first true value of `condition()`."""
@@ -46,7 +48,7 @@ class Lab(Processes):
     def start_sim(self, speed=2, lockstep=True):
         options = ["--speed", str(speed), *["--lockstep"] * lockstep]
         self.simulator = self.start("sim", [*JL_YARP, "sim", "--from", self.file, *options])
-        self.wait_until(lambda: exists(console_port(self.config.robot)), self.simulator)
+        self.wait_until(lambda: exists(console_port(self.config.robot)), self.simulator, STARTING)
         self._console = self.keep(Caller(console_port(self.config.robot)))
 
     def launch_module(self, *options, label="module", env=None):
@@ -58,7 +60,7 @@ class Lab(Processes):
         self.connect(self.module)
 
     def connect(self, process):
-        self.wait_until(lambda: exists(f"{self.config.name}/rpc"), process)
+        self.wait_until(lambda: exists(f"{self.config.name}/rpc"), process, STARTING)
         self.client = self.keep(Client(self.config.name))
 
     def bring_up(self, **options):

@@ -70,6 +70,7 @@ def test_a_lasting_oscillation_is_a_fault_and_a_dying_commanded_or_hand_led_one_
     assert alarm(wave(2, 3), wave(8, 3), command=wave(20, 0.2))[0] == "oscillation"
     assert alarm(wave(5, 3, decay=0.7), wave(25, 3, decay=0.7))[0] is None
     assert alarm(wave(2, 3), wave(8, 3), command=wave(5, 3))[0] is None
+    assert alarm(wave(2, 3), wave(8, 3), command=lambda t: np.floor(3 * t) / 2)[0] is None
     ahead, behind = (lambda t, by=by: wave(12, 0.8)(t + by) for by in (0.5, -0.5))
     assert alarm(wave(20, 0.8), behind)[0] is None and alarm(wave(20, 0.8), ahead)[0] == "oscillation"
 

@@ -24,9 +24,10 @@ class _Pattern(NamedTuple):
 
 
 # A person may lead a limb slowly to and fro. Our torque then takes energy out, and is no more than a rated push needs.
-_PATTERNS = _Pattern(0.4, 0.2), _Pattern(0.8, 0.9), _Pattern(0.8, 0.2, driven=True)
+_PATTERNS = _Pattern(0.4, 0.2), _Pattern(0.8, 0.9), _Pattern(0.8, 0.2, driven=True), _Pattern(1.5, 0.6, driven=True)
 _DRIVING = 0.2  # the net work of our torque, over all that it does either way
-_LASTS, _MEMORY = 2.0, 3.5  # s
+_LASTS, _MEMORY = 2.0, 5.0  # s
+_TURNS = 4  # at least: a push that comes and goes makes fewer
 _ANGLE = 0.5  # degrees: the least swing of the joint
 _COMMAND_ANGLE, _COMMAND_TORQUE = 0.05, 0.02  # and of a command
 _HARMONICS = 3  # turns that each turn of a command may explain
@@ -96,8 +97,11 @@ class Oscillation:
         """The most turns in any joint's command, since one joint shakes the others."""
         joints, filtering = self._joints, self._recent[-1].filtering
         least = _COMMAND_TORQUE * joints.max_torque if filtering else _COMMAND_ANGLE * joints.degree
-        commands = np.array([one.asked for one in self._recent]).T.tolist()
-        return max(len(turns(times, command, size)) for command, size in zip(commands, least.tolist(), strict=True))
+        commands = np.array([one.asked for one in self._recent])
+        changes = np.diff(commands, axis=0, prepend=commands[:1])  # a staircase never turns, but these do
+        moving = np.flatnonzero(np.ptp(commands, axis=0) > least)
+        counts = (len(turns(times, one[:, i].tolist(), least[i])) for one in (commands, changes) for i in moving)
+        return max(counts, default=0)
 
 
 def turns(times: Sequence[float], values: Sequence[float], least: float) -> list[Turn]:
@@ -118,6 +122,6 @@ def turns(times: Sequence[float], values: Sequence[float], least: float) -> list
 
 
 def _unbroken(found: list[Turn], longest: float) -> list[Turn]:
-    """The last turns that follow each other closely, if they span `_LASTS`."""
+    """The last turns that follow each other closely, if they are enough and span `_LASTS`."""
     first = max((k for k in range(1, len(found)) if found[k].t - found[k - 1].t > longest), default=0)
-    return found[first:] if found and found[-1].t - found[first].t >= _LASTS else []
+    return found[first:] if len(found) - first >= _TURNS and found[-1].t - found[first].t >= _LASTS else []
