@@ -1,5 +1,6 @@
 """The same draws and experiments for every method. Writes docs/comparison.png."""
 
+import argparse
 import itertools
 from collections.abc import Callable, Iterator
 from functools import partial
@@ -8,40 +9,55 @@ from pathlib import Path
 import numpy as np
 from matplotlib.figure import Figure
 
-from jl_yarp_module import Controller, load_config
+from jl_yarp_module import Controller
 from jl_yarp_module.config import Config
 from jl_yarp_module.control.arrays import Array
 from jl_yarp_module.control.references import Move, Reference, Sinusoid
-from jl_yarp_module.experiments.campaign import Campaign, run_campaign
-from jl_yarp_module.resources import find_file
+from jl_yarp_module.experiments.campaign import Campaign, Outcome, run_campaign
+from jl_yarp_module.motors import drive_figures
 from jl_yarp_module.sim.plant import Plant
 from jl_yarp_module.sim.push import Push
 
-from .methods import ABLATIONS, BASELINES, Baseline, ablated, bare, without_barrier
-from .rated import JOBS
+from .methods import ABLATIONS, BASELINES, ablated, bare, without_barrier
+from .rated import JOBS, PAPER_GAINS, shipped
 from .table import print_table
 
 Maker = Callable[[Config], Controller]
-DRAWS, TUNING_DRAWS, TUNING_SEED = 500, 40, 1
-LEG, PAPER = (load_config(find_file(name)) for name in ("leg-sim", "paper-leg"))
+TUNING_SEED = 1
+ROUNDS = ((5, 4), (30, 1))  # of tuning: the draws for each setting, and how many settings go on
 
 
-def margins(make: Maker, draws: int, seed: int, jobs: int = JOBS) -> Array:
-    return np.array(
-        [outcome.margin for outcome in run_campaign(Campaign(LEG, seed=seed, make_controller=make), draws, jobs)]
-    )
+def leg(drives: str) -> Config:
+    """On geared drives every method is told the nominal rotor inertia."""
+    config = shipped("leg-sim", drives)
+    if drives == "ideal":
+        return config
+    return config.changed(joints={n: {"rotor_inertia": drive_figures(config, n).rotor_inertia} for n in config.joints})
 
 
-def tuned(method: type[Baseline]) -> dict[str, float]:
-    """On draws of its own: the fewest crossings, then the smallest standoff, then the best worst margin."""
+def with_paper_gains(config: Config) -> Config:
+    """On a nominal compensated drive, or on an ideal one with the least friction that the classical law can bear."""
+    plant = {"drive": "compensated"} if config.geared else {"viscous": {"r_hip_pitch": 1.0, "r_knee": 0.223}}
+    return config.changed(joints=PAPER_GAINS, plant=plant)
 
-    def score(gains: dict[str, float]) -> tuple[float, ...]:
-        found = margins(partial(method, **gains), TUNING_DRAWS, TUNING_SEED, jobs=1)
-        return np.sum(~(found > 0)), gains["standoff"], -found.min()
 
-    return min(
-        (dict(zip(method.GRID, point, strict=True)) for point in itertools.product(*method.GRID.values())), key=score
-    )
+def outcomes(make: Maker, config: Config, draws: int, seed: int, jobs: int = JOBS) -> list[Outcome]:
+    return list(run_campaign(Campaign(config, seed=seed, make_controller=make), draws, jobs))
+
+
+def tuned(method: type, config: Config) -> dict[str, float]:
+    """On draws of its own: the fewest failures, then the smallest standoff, then the best worst margin."""
+    grid = method.GEARED_GRID if config.geared else method.GRID
+    settings = [dict(zip(grid, point, strict=True)) for point in itertools.product(*grid.values())]
+
+    def score(gains: dict[str, float], draws: int, last: bool) -> tuple[float, ...]:
+        found = outcomes(partial(method, **gains), config, draws, TUNING_SEED, jobs=1)
+        failures, worst = sum(one.failed for one in found), min(one.margin for one in found)
+        return (failures, gains["standoff"], -worst) if last else (failures, gains["standoff"] - worst)
+
+    for draws, kept in ROUNDS:
+        settings = sorted(settings, key=partial(score, draws=draws, last=kept == 1))[:kept]
+    return settings[0]
 
 
 def run(
@@ -70,62 +86,77 @@ def move_to(*target: float) -> Callable[[Controller, Plant], Reference]:
     )
 
 
-def breakaway(make: Maker) -> str:
-    rows = run(make, PAPER, 15, move_to(80, -60), Push(at=5, rise=10, frame="r_sole", force=(0, 0, 200)))
+def breakaway(make: Maker, config: Config) -> str:
+    rows = run(
+        make, with_paper_gains(config), 15, move_to(80, -60), Push(at=5, rise=10, frame="r_sole", force=(0, 0, 200))
+    )
     crossed = np.flatnonzero(~(rows[:, 4] > 0))
     return f"{rows[crossed[0], 5]:.0f} N" if len(crossed) else "over 200 N"
 
 
-def tracking(make: Maker) -> str:
-    rows = run(make, PAPER, 20, lambda c, _: Sinusoid(c.space.q0, c.space.delta / 1.1, [0.25, 0.65], [0, -np.pi / 2]))[
-        1000:
-    ]
+def tracking(make: Maker, config: Config) -> str:
+    rows = run(
+        make,
+        with_paper_gains(config),
+        20,
+        lambda c, _: Sinusoid(c.space.q0, c.space.delta / 1.1, [0.25, 0.65], [0, -np.pi / 2]),
+    )[1000:]
     return f"{np.sqrt(((rows[:, :2] - rows[:, 2:4]) ** 2).mean(axis=0)).max():.1f}°"
 
 
-def usable_range(make: Maker) -> str:
+def usable_range(make: Maker, config: Config) -> str:
     """Where the joints come to rest when sent to 1° from each limit."""
-    ends = [run(make, LEG, 8, move_to(*target))[-100:, :2] for target in ((-29, -99), (84, -1))]
+    ends = [run(make, config, 8, move_to(*target))[-100:, :2] for target in ((-29, -99), (84, -1))]
     if max(np.ptp(end, axis=0).max() for end in ends) > 1:
         return "oscillates"
     return f"{np.mean((ends[1] - ends[0]).mean(axis=0) / [115, 100]):.0%}"
 
 
-def rows(makers: dict[str, Maker], found: dict[str, Array]) -> Iterator[list[object]]:
+def rows(makers: dict[str, Maker], config: Config, draws: int, margins: dict[str, Array]) -> Iterator[list[object]]:
     for name, make in makers.items():
-        found[name] = these = margins(make, DRAWS, seed=0)
-        yield [name, np.sum(~(these > 0)), f"{these.min():.1f}°", breakaway(make), tracking(make), usable_range(make)]
+        found = outcomes(make, config, draws, seed=0)
+        margins[name] = np.array([outcome.margin for outcome in found])
+        failures = sum(one.crossed for one in found), sum(one.unrest.ringing for one in found)
+        experiments = (measure(make, config) for measure in (breakaway, tracking, usable_range))
+        yield [name, *failures, f"{margins[name].min():.1f}°", *experiments]
 
 
-def plot(found: dict[str, Array]) -> None:
-    figure = Figure(figsize=(8, 3.6), layout="constrained")
-    axes = figure.subplots()
-    for name, these in found.items():
-        style = {"color": "black", "linewidth": 2} if name == "Default" else {}
-        axes.plot(np.sort(these), 100 * np.arange(1, DRAWS + 1) / DRAWS, label=name.replace("`", ""), **style)
-    axes.axvspan(-30, 0, color="#c0392b", alpha=0.07)
-    axes.set(
-        xlim=(-30, 15),
-        yscale="log",
-        xlabel="least margin, degrees (below 0 is a crossing)",
-        ylabel="% of draws at or below",
-    )
-    figure.legend(loc="outside right center", frameon=False, fontsize=9)
+def plot(margins: dict[str, dict[str, Array]]) -> None:
+    figure = Figure(figsize=(11, 3.6), layout="constrained")
+    for axes, (drives, found) in zip(figure.subplots(1, len(margins), squeeze=False)[0], margins.items(), strict=True):
+        for name, these in found.items():
+            style = {"color": "black", "linewidth": 2} if name == "Default" else {}
+            shares = 100 * np.arange(1, len(these) + 1) / len(these)
+            axes.plot(np.sort(these), shares, label=name.replace("`", ""), **style)
+        axes.axvspan(-30, 0, color="#c0392b", alpha=0.07)
+        labels = {"xlabel": "least margin, degrees (below 0 is a crossing)", "ylabel": "% of draws at or below"}
+        axes.set(xlim=(-30, 15), yscale="log", title=f"{drives} drives", **labels)
+    figure.legend(*axes.get_legend_handles_labels(), loc="outside right center", frameon=False, fontsize=9)
     figure.savefig(Path(__file__).parent.parent / "docs" / "comparison.png", dpi=110)
 
 
 def main() -> None:
-    gains = {name: tuned(method) for name, method in BASELINES.items()}
-    print_table(
-        ["Method", "Tuning"], ([name, ", ".join(f"{k} {v:g}" for k, v in g.items())] for name, g in gains.items())
-    )
-    header = ["Method", f"Crossings in {DRAWS}", "Worst margin", "Breakaway push", "Tracking error", "Usable range"]
-    methods: dict[str, Maker] = {f"`{law}`, bare": partial(bare, law=law) for law in ("classical", "xi")}
-    methods |= {name: partial(BASELINES[name], **gains[name]) for name in BASELINES} | {"Default": Controller}
-    print_table(header, rows(methods, found := {}))
-    plot(found)
-    parts: dict[str, Maker] = {name: partial(ablated, **changes) for name, changes in ABLATIONS.items()}
-    print_table(header, rows(parts | {"no barrier": without_barrier}, {}))
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--draws", type=int, default=150)
+    parser.add_argument("--ablations", action="store_true", help="the default with one part removed, instead")
+    args, margins = parser.parse_args(), {}
+    for drives in ("geared", "ideal"):
+        config = leg(drives)
+        header = [f"Method, {drives} drives", f"Crossings in {args.draws}", "Ringing", "Worst margin"]
+        header += ["Breakaway push", "Tracking error", "Usable range"]
+        if args.ablations:
+            parts: dict[str, Maker] = {name: partial(ablated, **changes) for name, changes in ABLATIONS.items()}
+            print_table(header, rows(parts | {"no barrier": without_barrier}, config, args.draws, {}))
+            continue
+        gains = {name: tuned(method, config) for name, method in BASELINES.items()}
+        print_table(
+            ["Method", "Tuning"], ([n, ", ".join(f"{k} {v:g}" for k, v in g.items())] for n, g in gains.items())
+        )
+        methods: dict[str, Maker] = {f"`{law}`, bare": partial(bare, law=law) for law in ("classical", "xi")}
+        methods |= {name: partial(BASELINES[name], **gains[name]) for name in BASELINES} | {"Default": Controller}
+        print_table(header, rows(methods, config, args.draws, margins.setdefault(drives, {})))
+    if margins:
+        plot(margins)
 
 
 if __name__ == "__main__":

@@ -1,12 +1,14 @@
-"""The rated envelope: every campaign that the promise rests on."""
+"""The rated envelopes: every campaign that the promise rests on."""
 
 import argparse
 import os
+import re
 from collections.abc import Iterator
+from dataclasses import replace
 
 from jl_yarp_module import load_config
-from jl_yarp_module.config import LAW_NAMES
-from jl_yarp_module.experiments.campaign import Campaign, run_campaign
+from jl_yarp_module.config import LAW_NAMES, Config
+from jl_yarp_module.experiments.campaign import Campaign, Outcome, run_campaign
 from jl_yarp_module.experiments.envelope import Envelope
 from jl_yarp_module.resources import find_file
 
@@ -15,6 +17,14 @@ from .table import print_table
 JOBS = int(os.getenv("JOBS") or os.cpu_count() or 1)
 NO_PUSH = Envelope(push=0)
 PAPER_GAINS = {"r_hip_pitch": {"kp": 68, "kd": 0}, "r_knee": {"kp": 17, "kd": 0}}
+REAL_MODEL = "package://iCub/robots/iCubGenova11/model.urdf"
+HEADER = ["Campaign", "Draws", "Crossings", "Ringing", "Worst margin"]
+
+
+def shipped(name: str, drives: str = "ideal") -> Config:
+    """A shipped configuration as it is, or with a real robot's model, which makes its drives geared."""
+    config = load_config(find_file(name))
+    return config.changed(model=REAL_MODEL) if drives == "geared" else config
 
 
 def tally(campaign: Campaign, draws: int) -> tuple[int, float]:
@@ -23,32 +33,46 @@ def tally(campaign: Campaign, draws: int) -> tuple[int, float]:
     return sum(not margin > 0 for margin in margins), min(margins)
 
 
-def rows(period: float) -> Iterator[list[object]]:
-    leg, whole_leg, arm = (
-        load_config(find_file(name)).changed(period=period) for name in ("leg-sim", "whole-leg", "arm")
-    )
-    runs = [
-        ("Hip and knee", Campaign(leg), 10_000),
-        ("Six leg joints, no push", Campaign(whole_leg, NO_PUSH), 1000),
-        ("Five arm joints, no push", Campaign(arm, NO_PUSH), 1000),
-    ]
-    if period == 0.01:
-        runs += [(f"Hip and knee, `{law}`", Campaign(leg.changed(law=law)), 500) for law in LAW_NAMES[1:]]
-        runs += [
-            ("Hip and knee, K_P (68, 17), K_D 0", Campaign(leg.changed(joints=PAPER_GAINS)), 500),
-            ("Hip and knee, reckless `filter`", Campaign(leg, NO_PUSH, reckless=True), 2000),
-            ("Six leg joints, reckless `filter`", Campaign(whole_leg, NO_PUSH, reckless=True), 200),
-            ("Five arm joints, reckless `filter`", Campaign(arm, NO_PUSH, reckless=True), 200),
-        ]
-        for title, config in (("Six leg joints", whole_leg), ("Five arm joints", arm)):
-            slow = config.changed(joints={name: {"max_speed": 100} for name in config.joints})
-            runs += [(f"{title}, reckless `filter`, `max_speed` 100", Campaign(slow, NO_PUSH, reckless=True), 200)]
-    for title, campaign, draws in runs:
-        crossings, margin = tally(campaign, draws)
-        yield [title, f"{1 / period:.0f} Hz", draws, crossings, f"{margin:.2f}°"]
+def campaigns(drives: str) -> Iterator[tuple[str, Campaign, int]]:
+    leg, whole_leg, arm, body = (shipped(name, drives) for name in ("leg-sim", "whole-leg", "arm", "whole-body"))
+    many = 1000 if drives == "geared" else 200
+    yield "Hip and knee", Campaign(leg), 10_000
+    yield "Six leg joints, no push", Campaign(whole_leg, NO_PUSH), 1000
+    yield "Five arm joints, no push", Campaign(arm, NO_PUSH), 1000
+    yield "Hip and knee, reckless `filter`", Campaign(leg, NO_PUSH, reckless=True), 200
+    yield "Six leg joints, reckless `filter`", Campaign(whole_leg, NO_PUSH, reckless=True), many
+    yield "Five arm joints, reckless `filter`", Campaign(arm, NO_PUSH, reckless=True), many
+    yield "Whole body, no push", Campaign(body, NO_PUSH), 200
+    for law in LAW_NAMES:
+        yield f"Hip and knee pressed, `{law}`", Campaign(leg.changed(law=law), pressed=True), 60
+    yield "Hip and knee, K_P (68, 17), K_D 0", Campaign(leg.changed(joints=PAPER_GAINS)), 100
+    yield "Hip and knee at 1 kHz", Campaign(leg.changed(period=0.001)), 30
+
+
+def row(title: str, campaign: Campaign, outcomes: list[Outcome]) -> list[object]:
+    ringing = "" if campaign.reckless else sum(outcome.unrest.ringing for outcome in outcomes)
+    worst = min(outcome.margin for outcome in outcomes)
+    return [title, len(outcomes), sum(outcome.crossed for outcome in outcomes), ringing, f"{worst:.2f}°"]
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--drives", nargs="+", choices=("geared", "ideal"), default=["geared", "ideal"])
+    parser.add_argument("--only", default="", help="a regular expression for the campaigns' titles")
+    parser.add_argument("--draws", type=int, help="in place of each campaign's own number")
+    parser.add_argument("--period", type=float, help="in place of 100 Hz")
+    args = parser.parse_args()
+
+    def rows(drives: str) -> Iterator[list[object]]:
+        for title, campaign, draws in campaigns(drives):
+            if re.search(args.only, title):
+                config = campaign.config.changed(period=args.period) if args.period else campaign.config
+                running = run_campaign(replace(campaign, config=config), args.draws or draws, JOBS)
+                yield row(title, campaign, list(running))
+
+    for drives in args.drives:
+        print_table([f"Campaign, {drives} drives", *HEADER[1:]], rows(drives))
 
 
 if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--period", type=float, default=0.01)
-    print_table(["Campaign", "Rate", "Draws", "Crossings", "Worst margin"], rows(parser.parse_args().period))
+    main()

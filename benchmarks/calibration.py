@@ -1,0 +1,167 @@
+"""Calibrates drawn drives, and measures what that is worth. See docs/calibration.md."""
+
+import argparse
+import multiprocessing
+from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import replace
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from jl_yarp_module import Controller, JlError
+from jl_yarp_module.calibration.local import LocalModule
+from jl_yarp_module.calibration.results import calibrated
+from jl_yarp_module.config import Config, PlantConfig
+from jl_yarp_module.control.arrays import Array
+from jl_yarp_module.control.references import Sinusoid
+from jl_yarp_module.experiments.campaign import Bench, Campaign
+from jl_yarp_module.experiments.envelope import Envelope
+from jl_yarp_module.sim.plant import Plant
+from jl_yarp_module.sim.push import Push
+
+from .rated import JOBS, shipped
+from .table import print_table
+
+LIMBS = {"leg-sim": 100, "whole-leg": 20, "arm": 20}
+LEADING = np.radians(30)
+
+
+class Result(NamedTuple):
+    kind: str
+    complaint: str = ""
+    clearance: float = np.nan  # degrees, while calibrating
+    tracking: tuple[float, float] = (np.nan, np.nan)  # before and after
+    saturated: bool = False
+    push: tuple[Array, Array] | None = None  # for each joint, before and after
+    drift: float = np.nan
+    crossed: bool = False
+    rang: bool = False
+
+
+def start(config: Config, plant: PlantConfig, q: Callable[[Controller], Array]) -> tuple[Controller, Plant]:
+    controller = Controller(config)
+    pose = dict(zip(config.joints, np.degrees(q(controller)).tolist(), strict=True))
+    robot = Plant(config.changed(calibration=None, plant=plant.model_dump() | {"start": pose}), frames=False)
+    controller.set_posture(robot.pose)
+    controller.reset(0, robot.q, robot.dq)
+    return controller, robot
+
+
+def tracking(config: Config, plant: PlantConfig) -> tuple[float, bool]:
+    """The worst joint's rms error in the second cycle, and whether a torque reached its cap."""
+    controller, robot = start(config, plant, lambda c: c.space.q0)
+    controller.set_reference(Sinusoid(controller.space.q0, 0.7 * controller.space.delta, 0.25))
+    errors, saturated = [], False
+    while robot.t < 8:
+        output = controller.step(robot.t, *robot.measure())
+        if robot.t >= 4:
+            errors.append(robot.q - output.reference)
+            saturated |= bool((abs(output.torque) >= controller.joints.max_torque).any())
+        robot.advance(output.torque)
+    return float(np.degrees(np.sqrt(np.mean(np.square(errors), axis=0)).max())), saturated
+
+
+def leading_push(config: Config, plant: PlantConfig) -> Array:
+    """What a hand needs to lead every joint at 30°/s through mid-range under `gravity`, as the mean of both ways."""
+    pushes = []
+    for speed in (LEADING, -LEADING):
+        controller, robot = start(config.changed(law="gravity"), plant, lambda c, v=speed: c.space.q0 - 0.55 * v)
+        stiff = 15 * np.array(list(plant.rotor_inertia.values()))
+        patient, held, seen = 10 * (stiff + np.array(list(plant.back_emf.values()))), 0 * stiff, []
+        while robot.t < 0.9:
+            held = held + patient * (speed - robot.dq) * robot.period
+            seen.append(hand := held + stiff * (speed - robot.dq))
+            torques = dict(zip(config.joints, hand.tolist(), strict=True))
+            robot.add_push(Push(at=robot.t, rise=0, hold=0.999 * robot.period, release=0, torques=torques))
+            robot.advance(controller.step(robot.t, *robot.measure()).torque)
+        pushes.append(abs(np.mean(seen[-30:], axis=0)))
+    return np.mean(pushes, axis=0)
+
+
+def drift(config: Config, plant: PlantConfig) -> float:
+    """How far a joint goes in 2 s under `gravity`, when it is left alone at the draw's start."""
+    controller, robot = start(config.changed(law="gravity"), plant, lambda _: np.radians(list(plant.start.values())))
+    while robot.t < 2:
+        robot.advance(controller.step(robot.t, *robot.measure()).torque)
+    return float(np.degrees(robot.highest - robot.lowest).max())
+
+
+def warmed(plant: PlantConfig, factor: float) -> PlantConfig:
+    keys = ("viscous", "coulomb", "back_emf")
+    return plant.model_copy(update={key: {n: factor * x for n, x in getattr(plant, key).items()} for key in keys})
+
+
+def one_drive(limb: str, index: int) -> Result:
+    threadpool_limits(1)
+    before = shipped(limb, "geared")
+    envelope = Envelope() if limb == "leg-sim" else Envelope(push=0)
+    plant = Bench(Campaign(before, envelope)).draw(index).plant
+    module = LocalModule(before.changed(plant=plant.model_dump(exclude={"start"})))
+    try:
+        after = calibrated(before, module.calibrate())
+    except JlError as error:
+        return Result(plant.drive, str(error))
+    joints, robot = Controller(before).joints, module.rig.plant
+    ours = [robot.names.index(name) for name in joints.names]
+    clearance = np.degrees(np.minimum(robot.lowest[ours] - joints.low, joints.high - robot.highest[ours]).min())
+
+    warm, outcomes = warmed(plant, (0.7, 1.3)[index // 3 % 2]), []
+    for campaign in (
+        Campaign(after, envelope),
+        Campaign(after.changed(law=("gravity", "xi")[index % 2]), pressed=True),
+    ):
+        case = (bench := Bench(campaign)).draw(index)
+        outcomes.append(bench.run(replace(case, plant=warm.model_copy(update={"start": case.plant.start}))))
+    error, saturated = tracking(after, plant)
+    return Result(
+        kind=plant.drive,
+        clearance=clearance,
+        tracking=(tracking(before, plant)[0], error),
+        saturated=saturated,
+        push=(leading_push(before, plant), leading_push(after, plant)) if plant.drive == "voltage" else None,
+        drift=drift(after, plant),
+        crossed=any(outcome.crossed for outcome in outcomes),
+        rang=any(outcome.unrest.ringing for outcome in outcomes),
+    )
+
+
+def column(results: list[Result]) -> dict[str, str]:
+    done = [result for result in results if not result.complaint]
+    errors = np.array([result.tracking for result in done if not result.saturated])
+    pushes = np.array([result.push for result in done if result.push])
+    drifts = {kind: [one.drift for one in done if one.kind == kind] for kind in sorted({one.kind for one in done})}
+    return {
+        "Drives": str(len(results)),
+        "Complaints": str(len(results) - len(done)),
+        "Nearest to a limit while calibrating": f"{min(result.clearance for result in done):.1f}°",
+        "Tracking before: median, worst": f"{np.median(errors[:, 0]):.1f}°, {errors[:, 0].max():.1f}°",
+        "Tracking after": f"{np.median(errors[:, 1]):.1f}°, {errors[:, 1].max():.1f}°",
+        "Over 2° after; at `max_torque`": f"{np.sum(errors[:, 1] > 2)}; {len(done) - len(errors)}",
+        "Push before, after: median, Nm": f"{np.median(pushes[:, 0]):.1f}, {np.median(pushes[:, 1]):.1f}",
+        "Push after over before: worst joint": f"{(pushes[:, 1] / pushes[:, 0]).max():.2f}",
+        **{f"Moved 0.5° by itself, `{k}`": f"{sum(x > 0.5 for x in xs)} of {len(xs)}" for k, xs in drifts.items()},
+        "Crossings, ringing at ±30% friction": f"{sum(r.crossed for r in done)}, {sum(r.rang for r in done)}",
+    }
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("limbs", nargs="*", default=list(LIMBS))
+    parser.add_argument("--draws", type=int, help="in place of each limb's own number")
+    args = parser.parse_args()
+    with ProcessPoolExecutor(JOBS, multiprocessing.get_context("spawn")) as pool:
+        for limb in args.limbs:
+            results = list(pool.map(partial(one_drive, limb), range(args.draws or LIMBS[limb])))
+            for index, result in enumerate(results):
+                if result.complaint or result.crossed or result.rang:
+                    print(
+                        f"Draw {index}, {result.kind}: {result.complaint or ('crossed' if result.crossed else 'rang')}"
+                    )
+            print_table(["", limb], column(results).items())
+
+
+if __name__ == "__main__":
+    main()
