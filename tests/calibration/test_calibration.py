@@ -79,8 +79,8 @@ def test_a_calibration_that_lacks_a_joint_is_refused(voltage):
         ({"plant": {"coulomb": 500}}, None, "r_hip_pitch is blocked"),
         ({"plant": {"gravity_scale": 2.2}}, None, "r_hip_pitch takes .* Set 'model'"),
         ({}, "sim fail speed r_hip_pitch 0.6", r"r_hip_pitch reports 0\.[56]\d times the speed"),
-        ({"plant": {"start": {"r_hip_pitch": 0}}}, "sim fail reverse-motor r_hip_pitch", "r_hip_pitch.*revers"),
-        ({}, "sim fail reverse-axis r_hip_pitch", "r_hip_pitch.*revers"),
+        ({"plant": {"start": {"r_hip_pitch": 0}}}, "sim fail reversed-motor r_hip_pitch", "r_hip_pitch.*revers"),
+        ({}, "sim fail reversed-axis r_hip_pitch", "r_hip_pitch.*revers"),
     ],
 )
 def test_what_is_wrong_is_named_and_the_joint_ends_in_position_mode(changes, sabotage, message):
