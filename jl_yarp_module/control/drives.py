@@ -16,6 +16,7 @@ _ROTOR_SPAN = (0.6, 1.1)  # the true inertia of a rotor, over its nominal one
 _FRICTION_SPAN = 1.4  # the most friction, over the nominal
 _IDEAL_STICKING = 0.5  # Nm: the most dry friction that an ideal drive is rated for
 _WEIGHT_ERROR = 0.15
+_LIGHT = 0.006  # kg m²
 _LEAST_ROTOR = 3e-4  # kg m² for each Nm: a motor with a 10:1 gear has about half of this
 _LEAST_INERTIA = 0.002  # kg m²: the least rated friction, 0.2 Nms/rad, over 10 ms
 
@@ -34,6 +35,7 @@ class Drives:
     weight_error: float  # and the share of the weight that it must carry besides
     weight_ratio: Array  # carrying the limb takes this times the model's bias,
     weight_offset: Array  # and this
+    softness: Array | float = 1.0  # the share of L and of h² that softening uses
     geared: bool = False
     calibrated: bool = False
 
@@ -51,17 +53,22 @@ def assumed_drives(config: Config) -> Drives:
 
 
 def with_light_joints(config: Config, drives: Drives, inertia: Array, max_torque: Array) -> Drives:
-    """Tops up the `inertia` of a joint that is lighter in the model than any motor of its strength.
+    """Allows for joints that friction holds back far more than their `inertia` does.
 
-    The guard's gains scale with inertia, so such a joint would give way to friction and pushes. The rated friction
-    keeps it stable. A joint with a stated `rotor_inertia` is left as it is.
+    The guard's gains scale with inertia, so such a joint would give way to pushes, and swing slowly about its set
+    point. One that is lighter than any motor of its strength is topped up, and all are softened less. The rated
+    friction keeps that stable. A joint with a stated `rotor_inertia` is left as it is.
     """
-    least = np.minimum(_LEAST_ROTOR * max_torque, _LEAST_INERTIA) * (_stated_rotors(config) == 0)
-    missing = np.maximum(least - inertia, 0)
-    if drives.geared or not missing.any():
+    bare = (_stated_rotors(config) == 0) & (inertia < _LIGHT) & (not drives.geared)
+    if not bare.any():
         return drives
-    share = np.ones_like(drives.added_inertia) if drives.link_share is None else drives.link_share
-    return replace(drives, link_share=share, added_inertia=drives.added_inertia + np.diag(missing))
+    missing = bare * np.maximum(np.minimum(_LEAST_ROTOR * max_torque, _LEAST_INERTIA) - inertia, 0)
+    return replace(
+        drives,
+        link_share=np.ones_like(drives.added_inertia) if drives.link_share is None else drives.link_share,
+        added_inertia=drives.added_inertia + np.diag(missing),
+        softness=np.where(bare, np.maximum(inertia, _LEAST_INERTIA) / _LIGHT, 1.0),
+    )
 
 
 def _geared(config: Config, ideal: Drives) -> Drives:

@@ -24,7 +24,7 @@ class Gains:
     """K_P and K_D: as stated, and derived for the joints that have none stated."""
 
     def __init__(self, config: Config, joints: Joints, drives: Drives, model: Dynamics) -> None:
-        self._names, self._period = joints.names, config.period
+        self._names, self._period, self._geared = joints.names, config.period, drives.geared
         self._stated = {
             key: np.array([getattr(joint, key) for joint in config.joints.values()], dtype=float)  # NaN if not stated
             for key in ("kp", "kd")
@@ -41,7 +41,10 @@ class Gains:
 
     def under(self, law: str, guarded: bool, space: JointSpace) -> tuple[Array, Array]:
         """A spring that is stiff enough for friction may be too stiff for a light link, so it needs the guard."""
-        kp, kd = default_gains(law, self._inertia, space, self._period, self._least_stiffness * guarded)
+        stiff_enough = np.maximum(self._inertia, self._least_stiffness * guarded / natural_rate(self._period) ** 2)
+        kp = default_gains(law, stiff_enough, space, self._period)[0]
+        # The guard damps a spring by itself. A geared drive's loop needs that tempered by K_D.
+        kd = default_gains(law, stiff_enough if self._geared else self._inertia, space, self._period)[1]
         stated_kp, stated_kd = self._stated["kp"], self._stated["kd"]
         return np.where(np.isnan(stated_kp), kp, stated_kp), np.where(np.isnan(stated_kd), kd, stated_kd)
 
@@ -78,16 +81,19 @@ def _heaviest_load(model: Dynamics, space: JointSpace) -> Array:
     return np.max(loads, axis=0)
 
 
-def default_gains(
-    law: str, inertia: Array, space: JointSpace, period: float, least_stiffness: Array | float = 0.0
-) -> tuple[Array, Array]:
-    """Gains that give a stiffness K = I ω² and a damping K / ω in mid-range, with ω a fifth of the sampling rate."""
-    omega, ones = min(0.2 / period, 40.0), np.ones_like(inertia)
+def natural_rate(period: float) -> float:
+    """ω: a fifth of the sampling rate."""
+    return min(0.2 / period, 40.0)
+
+
+def default_gains(law: str, inertia: Array, space: JointSpace, period: float) -> tuple[Array, Array]:
+    """Gains that give stiffness I ω² and damping I ω in mid-range."""
+    omega, ones = natural_rate(period), np.ones_like(inertia)
     if law == "xi-computed-torque":  # its gains are accelerations
         return ones * omega**2, ones * omega
-    J, K = space.delta, np.maximum(inertia * omega**2, least_stiffness)
+    J = space.delta
     for_kp, for_kd = {"xi": (J * J, J * J), "xi-direct": (J, J), "xi-setpoint": (J, ones)}.get(law, (ones, ones))
-    return for_kp * K, for_kd * K / omega
+    return for_kp * inertia * omega**2, for_kd * inertia * omega
 
 
 def impedance(law: str, model: Dynamics, space: JointSpace, kp: Array, kd: Array, q: Array) -> tuple[Array, Array]:

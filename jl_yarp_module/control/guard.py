@@ -25,6 +25,8 @@ class Guard:
         self._for_laws, self._for_others = Barrier(tuning, joints), Barrier(tuning.wary(len(joints.names)), joints)
         self._tuning, self._drives, self._friction = tuning, tuning.drives, Friction(tuning, joints)
         self._max_torque, self._zero = joints.max_torque, np.zeros_like(joints.max_torque)
+        softness = tuning.drives.softness + self._zero
+        self._lead, self._look_ahead = tuning.lead * softness, tuning.look_ahead * np.sqrt(softness)
         self._dq_d: Array | None = None  # the reference's speed, if this tick's torque is a law's
 
     def reset(self, t: float, dq: Array, bias: Array, holding: Array) -> None:
@@ -51,7 +53,7 @@ class Guard:
         if not K[0]:  # a law with no stiffness follows no reference, and is led by hand
             return torque + help_by_hand(drives, p.state.dq) if drives.calibrated else torque
         self._friction.update(dq_d, estimates, weight)
-        M, L, h = drives.inertia(p.model.M), self._tuning.lead, self._tuning.look_ahead
+        M, L, h = drives.inertia(p.model.M), self._lead, self._look_ahead
         return softened(torque + self._friction.torque, K, D, M, dq_d, ddq_d, estimates, self._max_torque, L, h)
 
     def limit(self, M: Array, q: Array, dq: Array, wish: Array, last: Array | None) -> tuple[Array, Verdict]:

@@ -25,8 +25,8 @@ def softened(
     ddq_d: Vector,
     estimates: Estimates,
     cap: Vector,
-    L: float,
-    h: float,
+    L: Vector,
+    h: Vector,
 ) -> Vector:
     """The `law`'s torque, with its error e replaced by e + L ė + h² ë, and ė by ė + L ë.
 
