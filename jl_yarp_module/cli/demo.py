@@ -21,14 +21,17 @@ def demo(args: Namespace) -> None:
 
     from ..experiments.demo import run_demo
     from ..experiments.run import SUMMARY_HEADER
+    from ..experiments.story import beside_the_paper
     from .shared import print_table
 
     chapters = run_demo(runtime, args.out, say)
-    rows = [
-        [str(n), run.title, *run.summary().cells()] for n, chapter in enumerate(chapters, 1) for run in chapter.runs
-    ]
+    named = zip(("1", "2", "3", "2, jump"), chapters, strict=True)
+    rows = [[name, run.title, *run.summary().cells()] for name, chapter in named for run in chapter.runs]
     say()
     print_table(["Experiment", "Controller", *SUMMARY_HEADER], rows)
+    comparison = beside_the_paper(chapters)
+    say(f"\n{comparison.caption}")
+    print_table(comparison.header, comparison.rows)
     say(f"\nThe report is {args.out / 'report.html'}")
 
 

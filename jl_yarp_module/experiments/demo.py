@@ -6,23 +6,16 @@ from collections.abc import Callable
 from pathlib import Path
 
 import yaml
-from matplotlib.figure import Figure
 
 from ..client import Client
 from ..robot.ports import exists
 from ..runtime.locate import Runtime
 from ..runtime.network import JL_YARP, Processes, private_environment, start_name_server
 from ..sim.server import CLOCK, console_port
-from .paper import experiments, run_experiments
-from .plots import draw_legend, draw_position
+from .overview import overview
+from .paper import experiments, jump, run_controllers, run_experiments
 from .report import Chapter, write_report
-
-_INTRODUCTION = (
-    "The three experiments of Charbonneau, Nori and Pucci (2016), with their gains, on a simulated iCub leg that "
-    "the module drives over YARP at 100 Hz. The plant has no end stops. Its viscous friction is {friction} "
-    "Nms/rad, and its torque loop lags by {lag:g} ms. “classical” and “xi as written” are the paper's two laws, "
-    "clipped to the motors' torque; “default” is the xi law with the guard."
-)
+from .story import INTRODUCTION, narrated
 
 
 def run_demo(runtime: Runtime, folder: Path, say: Callable[[str], None]) -> list[Chapter]:
@@ -49,20 +42,9 @@ def run_demo(runtime: Runtime, folder: Path, say: Callable[[str], None]) -> list
             for chapter in run_experiments(client, folder):
                 say(f"Done: {chapter.title}")
                 chapters.append(chapter)
-    friction = config.plant.viscous
-    stated = " and ".join(f"{b:g} ({name})" for name, b in friction.items()) if isinstance(friction, dict) else friction
-    introduction = _INTRODUCTION.format(friction=stated, lag=1000 * config.plant.torque_lag)
-    write_report(folder / "report.html", "jl-yarp demo", chapters, introduction)
-    _overview(chapters).savefig(folder / "overview.png", dpi=110)
+            chapters.append(run_controllers(jump(), client, folder / "experiment-2-jump"))
+            say(f"Done: {chapters[-1].title}")
+    chapters = narrated(chapters)
+    write_report(folder / "report.html", "jl-yarp demo", chapters, INTRODUCTION)
+    overview(chapters).savefig(folder / "overview.png", dpi=110)
     return chapters
-
-
-def _overview(chapters: list[Chapter]) -> Figure:
-    """The joint that each experiment is about."""
-    figure = Figure(figsize=(12, 3.4), layout="constrained")
-    for axes, chapter, joint in zip(figure.subplots(1, 3), chapters, (1, 1, 0), strict=True):
-        name = chapter.runs[0].joints[joint]
-        draw_position(axes, chapter.runs, name)
-        axes.set_title(f"{chapter.title}\n{name}", fontsize=10, loc="left")
-    draw_legend(figure, figure.axes[0])
-    return figure

@@ -1,7 +1,9 @@
 """A scenario on a running module and its robot, over RPC."""
 
 import itertools
-from collections.abc import Generator, Iterator
+import math
+import time
+from collections.abc import Generator, Iterator, Sequence
 from contextlib import ExitStack, closing, suppress
 from typing import Any
 
@@ -21,6 +23,7 @@ from .scenario import Scenario
 
 _APPROACH_SPEED = 30.0  # °/s, in position mode, to the scenario's start pose
 _NEAR = 1.0
+_FIRST_STATE = 3.0  # s of wall time: a module answers RPC a moment before it hears from the robot
 
 
 class Pusher:
@@ -112,7 +115,7 @@ def play(scenario: Scenario, client: Client) -> Generator[Fields, None, None]:
     config = scenario.config
     if client.joints != list(config.joints):
         raise InputError(f"the module controls {', '.join(client.joints)}; the scenario, {', '.join(config.joints)}")
-    if (status := client.status())["state"] != "idle":
+    if (status := _await_state(client))["state"] != "idle":
         raise InputError(f"the module's state is {status['state']}; a scenario starts from idle")
     with ExitStack() as cleanup:
         pusher = cleanup.enter_context(closing(find_pusher(status["robot"])))
@@ -123,6 +126,17 @@ def play(scenario: Scenario, client: Client) -> Generator[Fields, None, None]:
         cleanup.callback(client.stop)
         client.start()
         yield from _follow(scenario, client, pusher)
+
+
+def _await_state(client: Client) -> Fields:
+    """The module's status, once it has heard from the robot."""
+    deadline = time.monotonic() + _FIRST_STATE
+    while (status := client.status())["health"] != "ready" and time.monotonic() < deadline:
+        time.sleep(0.05)
+    if not status["modes"]:
+        cause = "the simulation is paused" if status["health"] == "paused" else status["health"]
+        raise RobotError(f"{client.name} has no state from /{status['robot']} after {_FIRST_STATE:g} s: {cause}")
+    return status
 
 
 def _follow(scenario: Scenario, client: Client, pusher: Pusher) -> Iterator[Fields]:
@@ -149,16 +163,26 @@ def _follow(scenario: Scenario, client: Client, pusher: Pusher) -> Iterator[Fiel
             return
 
 
-def _settings(client: Client) -> list[list[Any]]:
-    limits = [["set", "limits", *entry[:3]] for entry in client.call("get", "limits")]
-    return [["set", key, *client.call("get", key)] for key in ("law", "guard", "kp", "kd")] + limits
+def _settings(client: Client) -> dict[str, list[Any]]:
+    return {key: client.call("get", key) for key in ("law", "guard", "kp", "kd", "limits")}
 
 
-def _restore(client: Client, settings: list[list[Any]]) -> None:
+def _restore(client: Client, settings: dict[str, list[Any]]) -> None:
     """Nobody should find the guard off because a scenario once ran."""
-    for command in settings:
+    limits = [["limits", *entry[:3]] for entry in settings["limits"]]
+    for words in (["law", *settings["law"]], ["guard", *settings["guard"]], *limits):
         with suppress(JlError):
-            client.call(*command)
+            client.call("set", *words)
+    for key in ("kp", "kd"):  # last, because derived gains follow the law, the guard and the limits
+        with suppress(JlError):
+            _change_gains(client, key, settings[key])
+
+
+def _change_gains(client: Client, key: str, gains: Sequence[float | None]) -> None:
+    """Only those that differ, because the module stops deriving a gain once it is set."""
+    for name, gain, now in zip(client.joints, gains, client.call("get", key), strict=True):
+        if gain is not None and not math.isclose(gain, now):
+            client.call("set", key, name, gain)
 
 
 def _configure(scenario: Scenario, client: Client) -> None:
@@ -166,8 +190,7 @@ def _configure(scenario: Scenario, client: Client) -> None:
     client.set_law(config.law)
     client.set_guard(config.guard)
     for key in ("kp", "kd"):
-        stated = zip((getattr(joint, key) for joint in config.joints.values()), client.call("get", key), strict=True)
-        client.call("set", key, *(now if gain is None else gain for gain, now in stated))
+        _change_gains(client, key, [getattr(joint, key) for joint in config.joints.values()])
     for name, joint in config.joints.items():
         if joint.limits:  # a scenario may narrow the module's limits, and never widen them
             low, high = client.call("get", "limits", name)[:2]

@@ -1,4 +1,4 @@
-"""The paper's three experiments, and the three controllers that are compared on them."""
+"""The paper's three experiments, a harder fourth, and the controllers that are compared on them."""
 
 from collections.abc import Iterator
 from pathlib import Path
@@ -12,8 +12,9 @@ from .scenario import Scenario, load_scenario
 
 CONTROLLERS = {
     "classical": {"law": "classical", "guard": False},
-    "xi as written": {"law": "xi", "guard": False},
+    "xi-direct": {"law": "xi-direct", "guard": False},
     "default": {"law": "xi", "guard": True},
+    "xi as written": {"law": "xi", "guard": False},
 }
 
 
@@ -21,14 +22,22 @@ def experiments() -> list[Scenario]:
     return [load_scenario(conf_folder() / f"experiment-{number}.yaml") for number in (1, 2, 3)]
 
 
+def jump() -> Scenario:
+    """Experiment 2 without its fade-in."""
+    return load_scenario(conf_folder() / "experiment-2-jump.yaml")
+
+
 def run_experiments(client: Client, folder: Path) -> Iterator[Chapter]:
     """Each experiment under each controller, on a running module. The recordings go to `folder`."""
     for number, experiment in enumerate(experiments(), 1):
-        runs = []
-        for name, changes in CONTROLLERS.items():
-            scenario = experiment.changed(**changes)
-            client.reset()
-            runs.append(
-                record(folder / f"experiment-{number}-{name.replace(' ', '-')}", scenario, play(scenario, client), name)
-            )
-        yield Chapter(experiment.title, runs)
+        yield run_controllers(experiment, client, folder / f"experiment-{number}")
+
+
+def run_controllers(experiment: Scenario, client: Client, stem: Path) -> Chapter:
+    """One run for each of `CONTROLLERS`, in that order, recorded as `stem`-NAME.csv."""
+    runs = []
+    for name, changes in CONTROLLERS.items():
+        scenario, path = experiment.changed(**changes), stem.with_name(f"{stem.name}-{name.replace(' ', '-')}")
+        client.reset()
+        runs.append(record(path, scenario, play(scenario, client), name))
+    return Chapter(experiment.title, runs)

@@ -31,15 +31,22 @@ def test_the_demo_reports_what_happened_and_leaves_no_process(tmp_path):
     demo, family = start_demo(tmp_path)
     printed = demo.communicate()[0]
     assert demo.returncode == 0 and family() == []
-    for number in (1, 2, 3):
-        summaries = [
-            Run(tmp_path / f"experiment-{number}-{name}.csv").summary()
-            for name in ("classical", "xi-as-written", "default")
-        ]
-        assert [summary.crossed_at is not None for summary in summaries] == [True, True, False]
-        assert summaries[2].fault is None
-    assert printed.count("crossed at") == 6 and printed.count("kept") == 3
-    assert (tmp_path / "report.html").read_text().count("<img") == 9
+    crossing = {
+        "1": {"classical"},
+        "2": {"classical", "xi-as-written"},
+        "3": {"classical", "xi-as-written", "xi-direct"},
+        "2-jump": {"classical", "xi-as-written", "xi-direct"},
+    }
+    names = ("classical", "xi-direct", "xi-as-written", "default")
+    found = {n: {name: Run(tmp_path / f"experiment-{n}-{name}.csv").summary() for name in names} for n in crossing}
+    assert {n: {name for name in names if found[n][name].crossed_at is not None} for n in found} == crossing
+    assert all(summaries["default"].fault is None for summaries in found.values())
+    assert found["3"]["xi-direct"].push > max(136, 3 * found["3"]["classical"].push)
+    assert printed.count("crossed at") == 9 and printed.count("kept") == 7
+    report = (tmp_path / "report.html").read_text()
+    assert report.count('<div class="summary">') == 4 and (tmp_path / "overview.png").is_file()
+    for text in (report, printed):
+        assert "at 160 N" in text and f"gives way at {found['3']['xi-direct'].push:.0f} N" in text
 
 
 @pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGKILL])

@@ -2,17 +2,23 @@
 
 import os
 import subprocess
+from pathlib import Path
 
 import numpy as np
 import pytest
 
+from benchmarks import paper_plants
 from jl_yarp_module.cli import main
 from jl_yarp_module.errors import ConfigError, JlError
+from jl_yarp_module.experiments.geared_envelope import GearedEnvelope
 from jl_yarp_module.experiments.local_run import simulate
-from jl_yarp_module.experiments.paper import CONTROLLERS, experiments
+from jl_yarp_module.experiments.paper import CONTROLLERS, experiments, jump
 from jl_yarp_module.experiments.run import record
 from jl_yarp_module.experiments.scenario import load_scenario
+from jl_yarp_module.motors import drive_figures
 from jl_yarp_module.runtime.network import JL_YARP
+
+UNGEARED = Path(__file__).parents[1] / "compatibility" / "released" / "conf"
 
 
 @pytest.fixture
@@ -24,16 +30,45 @@ def run(tmp_path):
     return run
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_xi_direct_does_all_that_the_paper_reports_whatever_the_noise(seed):
+    outcome = paper_plants.judge(experiments()[0].changed(plant={"seed": seed}).config.plant)
+    assert outcome.classical == (True, True) and outcome.classical_push == pytest.approx(17, abs=2)
+    assert outcome.holds == {"xi-direct": (True, True, True, True), "xi": (True, False, False, False)}
+
+
+def test_the_fitted_plant_is_inside_the_geared_envelope():
+    config, envelope = experiments()[0].config, GearedEnvelope()
+    for key, stated in config.plant.model_dump(exclude_unset=True, exclude={"start", "drive"}).items():
+        low, high = getattr(envelope, key)
+        for name in config.joints:
+            value = stated[name] if isinstance(stated, dict) else stated
+            if key in ("rotor_inertia", "viscous", "coulomb"):
+                value /= getattr(drive_figures(config, name, config.plant.drive), key)
+            assert low <= value <= high, (key, name)
+
+
+@pytest.mark.parametrize("scenario", experiments(), ids=["1", "2", "3"])
+def test_the_default_keeps_the_limits(run, scenario):
+    summary = run(scenario, "default").summary()
+    assert summary.margin > 2 and summary.fault is None
+
+
+def test_after_a_jump_only_the_guard_keeps_the_limits(run):
+    margins = {name: run(jump(), name).summary().margin for name in CONTROLLERS}
+    assert margins.pop("default") > 2 and max(margins.values()) < 0
+
+
 @pytest.mark.parametrize("number", [1, 2])
-def test_the_classical_law_crosses_the_knee_limit_and_the_default_does_not(run, number):
-    scenario = experiments()[number - 1]
+def test_without_gears_the_classical_law_crosses_the_knee_limit_and_the_default_does_not(run, number):
+    scenario = load_scenario(UNGEARED / f"experiment-{number}.yaml")
     assert run(scenario, "classical").of("margin", "r_knee").min() < 0
     summary = run(scenario, "default").summary()
     assert summary.crossed_at is None and summary.fault is None and summary.error < 2
 
 
-def test_the_default_bears_8_times_the_push_and_gives_only_when_the_motor_saturates(run):
-    scenario = experiments()[2]
+def test_without_gears_the_default_bears_8_times_the_push_and_gives_only_when_the_motor_saturates(run):
+    scenario = load_scenario(UNGEARED / "experiment-3.yaml")
     assert run(scenario, "default").summary().crossed_at is None
     harder = scenario.model_copy(
         update={"pushes": [scenario.pushes[0].model_copy(update={"force": (0, 0, 200)})], "stop_past": 0}

@@ -20,8 +20,6 @@ pytestmark = pytest.mark.skipif(
 )
 
 OFFLINE = {"GAZEBO_MODEL_DATABASE_URI": "", "GAZEBO_IP": "127.0.0.1", "GAZEBO_MASTER_URI": "http://127.0.0.1:11345"}
-# Gazebo does not wait for the module, so a busy machine needs patience.
-PATIENT = {"state_timeout": 0.3, "watchdog_timeout": 0.5}
 
 
 def start_gazebo(lab):
@@ -33,17 +31,17 @@ def start_gazebo(lab):
 
 
 def test_the_default_keeps_the_limits_in_the_papers_experiments(lab):
-    start_gazebo(lab.configure("paper-leg", **PATIENT))
+    start_gazebo(lab.configure("paper-leg"))
     for number, chapter in enumerate(run_experiments(lab.client, lab.folder), 1):
         for run in chapter.runs:
             print(number, run.title, *run.summary().cells(), sep=" | ")
-        classical, _, default = (run.summary() for run in chapter.runs)
+        classical, _, default, _ = (run.summary() for run in chapter.runs)
         assert default.crossed_at is None and default.fault is None and classical.crossed_at is not None
     assert default.push > 140 and abs(chapter.runs[2].of("disturbance", "r_hip_pitch")).max() > 30
 
 
 def test_a_pause_trips_nothing_a_reset_is_a_fault_and_a_kill_is_caught(lab):
-    start_gazebo(lab.configure(**PATIENT))
+    start_gazebo(lab)
     board, port = (
         lab.keep(Board("/icubSim/right_leg", "/test/board")),
         lab.keep(opened(load_yarp().Port(), "/test/clock")),
