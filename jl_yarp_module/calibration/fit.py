@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.optimize import least_squares
 
 from ..calibration_config import Calibration, MeasuredDrive
@@ -37,7 +38,7 @@ class JointFit:
     trace: Trace
     parameters: Parameters
     predicted: Array  # the speed
-    unseen: Array  # a mask of the samples that were not fitted to
+    unseen: NDArray[np.bool_]  # the samples that were not fitted to
     noise: tuple[float, float]  # of position and speed
 
     @property

@@ -55,7 +55,7 @@ class Gains:
         new = checked(len(names), **{key: list(values.values()) if isinstance(values, Mapping) else values})[0]
         least, bound = (1e-9, "above 0") if key == "kp" else (0.0, "0 or more")
         if ((new < least) | (new >= MAX_GAIN)).any():
-            raise InputError(f"{key} must be {bound} and below {MAX_GAIN:g}, got {values}")
+            raise InputError(f"{key} must be {bound} and below {MAX_GAIN:g}, got {new.tolist()}")
         merged = self._stated[key].copy()
         merged[[self._names.index(name) for name in names]] = new
         return merged

@@ -9,6 +9,7 @@ from ..config import Config
 from ..control.controller import Controller
 from ..control.gains import bare_loop_growth, impedance, lightest_inertia
 from ..control.joints import Limits, limits_by_source, missing_torque_caps
+from ..motors import drive_figures
 
 _PLACEHOLDER_EFFORT = 5000.0
 _FEATHERWEIGHT = 0.002  # kg m²
@@ -29,6 +30,7 @@ def advise(controller: Controller, board: Mapping[str, Limits]) -> Iterator[Find
     yield from _limits(controller, board)
     yield from _coupling(controller.config)
     yield from _torques(controller)
+    yield from _light_joints(controller)
     yield from _gains(controller)
 
 
@@ -43,6 +45,11 @@ def _robot(config: Config) -> Iterator[Finding]:
         else f"as the model is {'' if config.geared else 'not '}known as a real robot's"
     )
     yield Finding("ok", "drive", f"{'geared' if config.geared else 'ideal'}, {why}")
+    if config.calibration:
+        yield Finding("ok", "calibration", "the drives have been measured")
+    elif config.geared:
+        text = "the drives have not been measured. The limits hold without that; for better tracking"
+        yield Finding("warning", "calibration", f"{text}, run 'jl-yarp calibrate'")
     if config.geared and config.watchdog_timeout > _LONGEST_WATCHDOG:
         text = f"it waits {config.watchdog_timeout:g} s, and the firmware drops a starved joint after 0.1 s"
         yield Finding("warning", "watchdog", f"{text}. Lower 'watchdog_timeout'")
@@ -95,23 +102,23 @@ def _torques(controller: Controller) -> Iterator[Finding]:
             yield Finding("ok", "torque", text)
 
 
+def _light_joints(controller: Controller) -> Iterator[Finding]:
+    config, inertias = controller.config, lightest_inertia(controller.model, controller.space)
+    for (name, joint), inertia, unit in zip(config.joints.items(), inertias, config.units, strict=True):
+        if not config.geared and unit != 1 and inertia < _FEATHERWEIGHT and not joint.rotor_inertia:
+            text = f"{name} shows only {inertia:.1e} kg m² in the model, so the guard relies on its friction"
+            yield Finding("warning", "inertia", f"{text}. Set joints.{name}.rotor_inertia if you know it")
+
+
 def _gains(controller: Controller) -> Iterator[Finding]:
     config, space, model = controller.config, controller.space, controller.model
-    rows = zip(
-        config.joints, lightest_inertia(model, space), controller.joints.rotor_inertia, config.units, strict=True
-    )
-    for name, inertia, rotor, unit in rows:
-        if unit != 1 and inertia < _FEATHERWEIGHT and not rotor:
-            fix = f"Set joints.{name}.rotor_inertia, since the guard's rates scale with inertia"
-            yield Finding(
-                "warning",
-                "inertia",
-                f"{name} shows only {inertia:.1e} kg m² in the model, less than its motor's. {fix}",
-            )
     stiffness, damping = impedance(controller.law, model, space, controller.kp, controller.kd, space.q0)
     text = f"stiffness in mid-range {stiffness.round(1).tolist()}, damping {damping.round(2).tolist()}"
     fix = "Raise kd if it is near zero; otherwise lower kp and kd, or the period"
-    if bare_loop_growth(model.M, stiffness, damping, config.period) > 1.001:
+    unstated = [config.geared and not joint.rotor_inertia for joint in config.joints.values()]
+    inertia = model.M + np.diag([drive_figures(config, name).rotor_inertia for name in config.joints]) * unstated
+    made_for_guard = config.guard and all(joint.kp is None and joint.kd is None for joint in config.joints.values())
+    if not made_for_guard and bare_loop_growth(inertia, stiffness, damping, config.period) > 1.001:
         effect = "the guard will soften them" if config.guard else "the guard is off"
         text += f": unstable at this period without friction, and {effect}. {fix}"
         yield Finding("warning" if config.guard else "problem", "gains", text)
