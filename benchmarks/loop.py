@@ -1,8 +1,9 @@
-"""The whole module over YARP, on the wall clock: latency at 100 Hz, and deadlines at 1 kHz.
+"""The whole module over YARP, on the wall clock: latency at 100 Hz, and deadlines at high rates.
 
 The module and its rival always run at the same time, so that a slow spell of the machine hits both alike.
 """
 
+import argparse
 import os
 import signal
 import subprocess
@@ -22,27 +23,28 @@ from jl_yarp_module import Client
 from jl_yarp_module.control.arrays import Array
 from jl_yarp_module.robot.ports import exists
 
-from .still_board import StillBoard
+from .still_board import StillBoards
 from .table import print_table
 
 Process = subprocess.Popen[bytes]
-LATENCY_SECONDS, DEADLINE_SECONDS = 30, 60
+LATENCY_SECONDS = 30
+TABLES = ("latency", "leg", "body")
 PATIENT = ("state_timeout=1", "watchdog_timeout=1", "whole_body_dynamics=ignored")
 
 
-def start_module(processes: network.Processes, board: StillBoard, *more: str) -> Process:
+def start_module(processes: network.Processes, board: StillBoards, *more: str) -> Process:
     settings = (f"robot={board.robot}", f"period={board.period}", f"recordings={processes.folder}", *PATIENT, *more)
-    options = ["--from", "whole-leg.yaml", *(word for setting in settings for word in ("--set", setting))]
+    options = ["--from", board.file, *(word for setting in settings for word in ("--set", setting))]
     module = processes.start("module", [*network.JL_YARP, "run", *options])
     processes.wait_until(lambda: exists("/jl/rpc"), module)
     return module
 
 
-def start_plain(processes: network.Processes, name: str, board: StillBoard) -> Process:
+def start_plain(processes: network.Processes, name: str, board: StillBoards) -> Process:
     return processes.start(name, [sys.executable, "-m", "benchmarks.plain_loops", name, board.robot, str(board.period)])
 
 
-def watch(seconds: float, *pairs: tuple[StillBoard, Process]) -> list[tuple[Array, Array, float]]:
+def watch(seconds: float, *pairs: tuple[StillBoards, Process]) -> list[tuple[Array, Array, float]]:
     """For each client: when its torques came, how long after a broadcast, and the share of a core that it took."""
     before = [cpu_seconds(process) for _, process in pairs]
     for board, _ in pairs:
@@ -64,7 +66,7 @@ def missed(times: Array, period: float) -> float:
     return max(1 - (len(times) - 1) * period / (times[-1] - times[0]), 0.0)
 
 
-def latency(processes: network.Processes, ours: StillBoard, theirs: StillBoard) -> None:
+def latency(processes: network.Processes, ours: StillBoards, theirs: StillBoards) -> None:
     ours.period = theirs.period = 0.01
     theirs.phase = 0.5
     module, rows = start_module(processes, ours), []
@@ -81,24 +83,30 @@ def latency(processes: network.Processes, ours: StillBoard, theirs: StillBoard) 
             cpus = [f"{cpu:.0%}" for *_, cpu in found]
             rows.append([name, f"{us[0]:.0f} / {us[1]:.0f}", f"{us[0] / us[1]:.2f}", *map(" / ".join, (rates, cpus))])
     module.terminate(), module.wait()
+    ours.period = theirs.period = None
     print_table(["The module / this client", "Broadcast to torque, µs", "Ratio", "Rate, Hz", "Share of a core"], rows)
 
 
-def deadlines(processes: network.Processes, ours: StillBoard, cpus: list[int]) -> dict[str, str]:
-    ours.period = 0.001
+def deadlines(
+    processes: network.Processes, ours: StillBoards, rate: int, cpus: list[int], seconds: float
+) -> dict[str, str]:
+    ours.period = 1 / rate
     idler, module = start_plain(processes, "empty", ours), start_module(processes, ours, f"cpus={cpus}")
     with Client() as client:
         client.start()
-        ((times, _, cpu),) = watch(DEADLINE_SECONDS, (ours, module))
+        ((times, _, cpu),) = watch(seconds, (ours, module))
         status = client.status()
     idler.send_signal(signal.SIGINT), idler.wait()
     module.terminate(), module.wait()
+    ours.period = None
     woke = np.array(processes.log(idler).split(), dtype=float)
-    floor = missed(woke[(woke >= times[0]) & (woke <= times[-1])], ours.period)
+    floor = missed(woke[(woke >= times[0]) & (woke <= times[-1])], 1 / rate)
     return {
+        "Joints": str(ours.joints),
+        "Hz": str(rate),
         "`cpus`": str(cpus or "any"),
         "State at the end": status["state"] if status["fault"] == "none" else f"fault: {status['fault']}",
-        "Missed at 1 kHz": f"{missed(times, ours.period):.2%}",
+        "Missed": f"{missed(times, 1 / rate):.2%}",
         "Empty loop": f"{floor:.2%}",
         "Allowed": f"{2 * floor + 0.001:.2%}",
         "Tick, ms: median, 99%, worst": ", ".join(f"{ms:.2f}" for ms in status["tick_ms"]),
@@ -107,16 +115,24 @@ def deadlines(processes: network.Processes, ours: StillBoard, cpus: list[int]) -
 
 
 def main() -> None:
-    runtime = locate.find_runtime()
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--only", nargs="+", choices=TABLES, default=TABLES)
+    parser.add_argument("--rates", nargs="+", type=int, default=[500, 625], help="of the whole body, in Hz")
+    parser.add_argument("--seconds", type=float, default=60, help="of each run for deadlines")
+    args, runtime = parser.parse_args(), locate.find_runtime()
     sys.setswitchinterval(1e-4)
     with tempfile.TemporaryDirectory() as folder, network.Processes(Path(folder)) as processes:
         os.environ.update(network.private_environment(Path(folder), runtime))
         network.start_name_server(processes, runtime)
-        ours, theirs = StillBoard("ours"), StillBoard("theirs")
-        latency(processes, ours, theirs)
-        theirs.period = None
-        rows = [deadlines(processes, ours, cpus) for cpus in ([max(os.sched_getaffinity(0))], [])]
-        print_table(list(rows[0]), [list(row.values()) for row in rows])
+        leg, body, one, rows = StillBoards("leg"), StillBoards("body", "whole-body"), [max(os.sched_getaffinity(0))], []
+        if "latency" in args.only:
+            latency(processes, leg, StillBoards("theirs"))
+        if "leg" in args.only:
+            rows += [deadlines(processes, leg, 1000, cpus, args.seconds) for cpus in (one, [])]
+        if "body" in args.only:
+            rows += [deadlines(processes, body, rate, one, args.seconds) for rate in args.rates]
+        if rows:
+            print_table(list(rows[0]), [list(row.values()) for row in rows])
     os._exit(0)
 
 

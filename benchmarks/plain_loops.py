@@ -15,8 +15,6 @@ from jl_yarp_module.robot.board import Board, Reading
 from jl_yarp_module.robot.ports import connect, opened
 from jl_yarp_module.runtime.locate import load_yarp
 
-AXES = list(range(6))
-
 
 def echo(remote: str, _: float, answer: Callable[[Reading], list[float]] = lambda said: said.torques) -> None:
     """Wait on the state port itself, read the state, and send its torques straight back."""
@@ -28,7 +26,7 @@ def echo(remote: str, _: float, answer: Callable[[Reading], list[float]] = lambd
         while (board.stamp() or 0) < stamp.getTime():  # the board's client has a connection of its own, and may trail
             os.sched_yield()
         if reading := board.read():
-            board.write(AXES, answer(reading))
+            board.write(range(len(board.names)), answer(reading))
 
 
 def model_only(remote: str, period: float) -> None:
@@ -53,7 +51,7 @@ def free_running(remote: str, period: float) -> None:
 
         def updateModule(self) -> bool:
             board.read()
-            board.write(AXES, [0.0] * 6)
+            board.write(range(len(board.names)), [0.0] * len(board.names))
             return True
 
     Module().runModule()

@@ -1,4 +1,4 @@
-"""A control board with no physics. It broadcasts on a fixed schedule and notes when each torque comes back."""
+"""Control boards with no physics. They broadcast on a fixed schedule and note when each torque comes back."""
 
 import time
 
@@ -14,29 +14,63 @@ from jl_yarp_module.sim.board_protocol import BoardProtocol
 from jl_yarp_module.sim.firmware import Firmware
 
 
-class StillBoard:
-    """The right leg of `robot`. It is silent while `period` is None, and sends at `phase` of each period."""
-
-    def __init__(self, robot: str) -> None:
+class _Part:
+    def __init__(self, firmware: Firmware, robot: str, name: str) -> None:
         yarp = self._yarp = load_yarp()
-        self._firmware = Firmware(load_config(find_file("whole-leg")))
-        self._protocol = BoardProtocol(self._firmware, "right_leg")
+        self._firmware, self._protocol = firmware, BoardProtocol(firmware, name)
         self._state, self._rpc, self._commands = (
-            opened(yarp.Port(), f"/{robot}/right_leg/{name}") for name in ("stateExt:o", "rpc:i", "command:i")
+            opened(yarp.Port(), f"/{robot}/{name}/{port}") for port in ("stateExt:o", "rpc:i", "command:i")
         )
-        self.robot, self.phase = robot, 0.0
-        self.period: float | None = None
-        self.forget()
+        self.received: list[float] = []
         self._message = bottles.fill(yarp.Bottle(), self._protocol.state())
-        for work in (self._broadcast, self._answer, self._listen):
-            in_background(work)
+        in_background(self._answer), in_background(self._listen)
+
+    def broadcast(self) -> None:
+        self._state.setEnvelope(self._yarp.Stamp(1, time.monotonic()))
+        self._state.write(self._message)
+
+    def _listen(self) -> None:
+        message = self._yarp.Bottle()
+        while True:
+            self._commands.read(message)
+            self.received.append(time.monotonic())
+            self._protocol.stream(bottles.to_list(message))
+
+    def _answer(self) -> None:
+        request, firmware = self._yarp.Bottle(), self._firmware
+        while self._rpc.read(request, True):
+            modes, reply = firmware.broadcast.modes, self._protocol.answer(bottles.to_list(request))
+            if modes != tuple(firmware.modes):
+                firmware.broadcast = firmware.broadcast._replace(modes=tuple(firmware.modes))
+                self._message = bottles.fill(self._yarp.Bottle(), self._protocol.state())
+            self._rpc.reply(bottles.fill(self._yarp.Bottle(), reply))
+
+
+class StillBoards:
+    """Those that the shipped configuration `file` needs. Silent while `period` is None; else they send at `phase`."""
+
+    def __init__(self, robot: str, file: str = "whole-leg") -> None:
+        config = load_config(find_file(file))
+        firmware = Firmware(config)
+        self.robot, self.file, self.joints, self.phase = robot, file, len(config.joints), 0.0
+        self.period: float | None = None
+        self._parts = [_Part(firmware, robot, name) for name in config.parts]
+        self.forget()
+        in_background(self._broadcast)
+
+    @property
+    def received(self) -> list[float]:
+        """When torques came since `forget`, on the board that got the fewest."""
+        return min((part.received for part in self._parts), key=len)
 
     def forget(self) -> None:
-        self.sent, self.received = list[float](), list[float]()
+        self._sent: list[float] = []
+        for part in self._parts:
+            part.received = []
 
     def torques(self) -> tuple[Array, Array]:
-        """When they came since `forget`, and how long after the latest broadcast."""
-        received, sent = np.array(self.received[:]), np.array(self.sent[:])
+        """When they came, and how long after the latest broadcast."""
+        received, sent = np.array(self.received[:]), np.array(self._sent[:])
         received = received[received > sent[0]]
         return received, received - sent[np.searchsorted(sent, received) - 1]
 
@@ -45,20 +79,6 @@ class StillBoard:
             period = self.period or 0.1
             time.sleep(period - (time.monotonic() - self.phase * period) % period)
             if self.period:
-                self._state.setEnvelope(self._yarp.Stamp(1, time.monotonic()))
-                self.sent.append(time.monotonic())
-                self._state.write(self._message)
-
-    def _listen(self) -> None:
-        message = self._yarp.Bottle()
-        while True:
-            self._commands.read(message)
-            self.received.append(time.monotonic())
-
-    def _answer(self) -> None:
-        request, firmware = self._yarp.Bottle(), self._firmware
-        while self._rpc.read(request, True):
-            reply = self._protocol.answer(bottles.to_list(request))
-            firmware.broadcast = firmware.broadcast._replace(modes=tuple(firmware.modes))
-            self._message = bottles.fill(self._yarp.Bottle(), self._protocol.state())
-            self._rpc.reply(bottles.fill(self._yarp.Bottle(), reply))
+                self._sent.append(time.monotonic())
+                for part in self._parts:
+                    part.broadcast()

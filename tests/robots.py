@@ -7,6 +7,7 @@ import icub_models
 
 from jl_yarp_module import load_config
 from jl_yarp_module.config import parse_config
+from jl_yarp_module.experiments.scenario import load_scenario
 from jl_yarp_module.resources import conf_folder
 
 ROOT = Path(__file__).parent.parent
@@ -27,6 +28,11 @@ def leg(**changes):
 def other_arm(**changes):
     """Not an iCub: a continuous turret, two hinges and a slide."""
     return load_config(ROOT / "examples" / "other-arm" / "arm.yaml").changed(**changes)
+
+
+def ungeared_experiment(number):
+    """The paper's, on a leg with no gearboxes, as release 0.1.0 had it."""
+    return load_scenario(ROOT / "tests" / "compatibility" / "released" / "conf" / f"experiment-{number}.yaml")
 
 
 def icub(joints, **changes):

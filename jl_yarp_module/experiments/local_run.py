@@ -33,6 +33,16 @@ class LocalRig:
         assert sample, "the simulated boards always have a state"
         return sample
 
+    def start_at_rest(self) -> None:
+        """Torque mode as a campaign's run begins it: at rest at the start pose, with nothing to fade from."""
+        firmware, supervisor, usual = self.firmware, self.supervisor, self.firmware.mode_change_times
+        firmware.mode_change_times = dict.fromkeys(usual, 0.0)
+        self.do("start")
+        firmware.mode_change_times = usual
+        firmware.return_to_start()
+        q = self.plant.q[[self.plant.names.index(name) for name in supervisor.config.joints]]
+        supervisor.steering.begin(supervisor.monitor.t + self.plant.period, q, np.zeros_like(q), None)
+
     def send(self, line: str) -> "list[Any] | Future[None]":
         """An RPC command as typed. One that starts with `sim` goes to the simulator's console."""
         words = typed(line)
@@ -52,13 +62,8 @@ class LocalRig:
 def simulate(scenario: Scenario) -> Iterator[Fields]:
     """The telemetry of every tick. Its wrench is the true force of the pushes."""
     rig, unit = LocalRig(scenario.config), np.array(scenario.config.units)
-    usual = rig.firmware.mode_change_times
-    rig.firmware.mode_change_times = dict.fromkeys(usual, 0.0)  # so that time 0 finds every joint at rest at its start
-    rig.do("start")
-    rig.firmware.mode_change_times = usual
+    rig.start_at_rest()
     began, events = rig.plant.t, list(scenario.events)
-    rig.firmware.restart_noise()
-    rig.supervisor.controller.cancel_fade()  # or it would swallow a step at time 0
     for push in scenario.pushes:
         rig.plant.add_push(push.model_copy(update={"at": began + push.at}))
     for _ in range(scenario.ticks):

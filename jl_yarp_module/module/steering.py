@@ -28,7 +28,7 @@ class Steering:
         self._t = 0.0
         self._restart(controller.space.q0)
 
-    def begin(self, t: float, q: Array, dq: Array, torque: Array) -> None:
+    def begin(self, t: float, q: Array, dq: Array, torque: Array | None) -> None:
         """Hold q, taking over from `torque`. A joint that is beyond its wall is led back, and clear of it."""
         self.controller.reset(t, q, dq, torque)
         self._t = t

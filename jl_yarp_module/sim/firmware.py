@@ -72,9 +72,12 @@ class Firmware:
         self._drive()
         self.broadcast = self._measure()
 
-    def restart_noise(self) -> None:
-        """So that a run does not depend on how long its set-up took."""
-        self.plant.reseed()
+    def return_to_start(self) -> None:
+        """Pose, drives and noise start over, and time goes on. So a run does not depend on how it was set up."""
+        ticks = self.plant.ticks
+        self.plant.reset(self.plant.settings)
+        self.plant.ticks = ticks
+        self._drive()
         self.broadcast = self._measure()
 
     def set_mode(self, axis: int, mode: str) -> bool:

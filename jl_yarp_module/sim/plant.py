@@ -17,6 +17,7 @@ from .model import build_model, start_pose
 from .push import Push
 
 _LONGEST_STEP = 0.001
+_TOLERANCE = 1e-8  # MuJoCo's default
 _IMMOVABLE = 1e9  # armature of a joint under position control: it goes where it is put, whatever pushes it
 
 
@@ -65,6 +66,8 @@ class Plant:
             for name in self.names
         ]
         self._engine.forward()
+        # The softness of dry friction scales with this. MuJoCo's own would depend on which other joints are welded.
+        model.dof_invweight0[:] = 1 / self._own_inertias()
         drives.start(model, self.data, self._engine)
 
         self.ticks, self.lowest, self.highest = 0, self.q, self.q
@@ -114,7 +117,8 @@ class Plant:
         """Put these joints under perfect position control, moving at `speed`, and free the others."""
         self._locked = locked[self._from_names]
         self.model.dof_armature[:] = np.where(self._locked, _IMMOVABLE, self._drives.rotor_inertia)
-        # Beside that inertia the solver would give up on the free joints' friction.
+        # The solver measures its progress against the total inertia, and would give up on the free joints' friction.
+        self.model.opt.tolerance = _TOLERANCE / (_IMMOVABLE if locked.any() else 1)
         self.model.dof_frictionloss[:] = np.where(self._locked, 0.0, self._drives.coulomb)
         if speed is not None:
             self.data.qvel[self._dofs[locked]] = speed[locked]
@@ -154,6 +158,13 @@ class Plant:
         self.path = path = self._drives.run(command, pushes, self._locked, self._powered)[:, self._dofs]
         self.lowest, self.highest = np.minimum(self.lowest, path.min(0)), np.maximum(self.highest, path.max(0))
         self.ticks += 1
+
+    def _own_inertias(self) -> Array:
+        """The diagonal of M."""
+        axes, momenta = np.eye(self.model.nv), np.zeros((self.model.nv, self.model.nv))
+        for axis, momentum in zip(axes, momenta, strict=True):
+            mujoco.mj_mulM(self.model, self.data, momentum, axis)
+        return momenta.diagonal()
 
     def _external(self) -> Array:
         """Joint torques of the pushes, at each step of the coming period."""

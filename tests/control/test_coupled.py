@@ -93,5 +93,5 @@ def test_a_campaign_sees_a_broken_cable_and_its_case_replays():
     bench = Bench(Campaign(shipped("arm"), Envelope(push=0)))
     case = next(case for case in map(bench.draw, range(30)) if bench.controller.coupled.broken(case.target))
     outcome, replay = bench.run(case), list(simulate(case.scenario(shipped("arm"))))
-    nearest = cables([fields["q"] for fields in replay]).min() / 1.71
+    nearest = (cables([fields["q"] for fields in replay]).T / [1.71, 1.71, 1.71, 1, 1]).min()  # in degrees of a joint
     assert "cable" in outcome.joint and not outcome.crossed and nearest == pytest.approx(outcome.margin, abs=0.3)

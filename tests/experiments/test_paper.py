@@ -2,7 +2,6 @@
 
 import os
 import subprocess
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -17,8 +16,7 @@ from jl_yarp_module.experiments.run import record
 from jl_yarp_module.experiments.scenario import load_scenario
 from jl_yarp_module.motors import drive_figures
 from jl_yarp_module.runtime.network import JL_YARP
-
-UNGEARED = Path(__file__).parents[1] / "compatibility" / "released" / "conf"
+from tests.robots import ungeared_experiment
 
 
 @pytest.fixture
@@ -61,14 +59,14 @@ def test_after_a_jump_only_the_guard_keeps_the_limits(run):
 
 @pytest.mark.parametrize("number", [1, 2])
 def test_without_gears_the_classical_law_crosses_the_knee_limit_and_the_default_does_not(run, number):
-    scenario = load_scenario(UNGEARED / f"experiment-{number}.yaml")
+    scenario = ungeared_experiment(number)
     assert run(scenario, "classical").of("margin", "r_knee").min() < 0
     summary = run(scenario, "default").summary()
     assert summary.crossed_at is None and summary.fault is None and summary.error < 2
 
 
 def test_without_gears_the_default_bears_8_times_the_push_and_gives_only_when_the_motor_saturates(run):
-    scenario = load_scenario(UNGEARED / "experiment-3.yaml")
+    scenario = ungeared_experiment(3)
     assert run(scenario, "default").summary().crossed_at is None
     harder = scenario.model_copy(
         update={"pushes": [scenario.pushes[0].model_copy(update={"force": (0, 0, 200)})], "stop_past": 0}

@@ -1,8 +1,10 @@
+import numpy as np
 import pytest
 
+from jl_yarp_module import Controller
 from jl_yarp_module.experiments.campaign import Bench, Campaign
 from jl_yarp_module.experiments.local_run import LocalRig, simulate
-from tests.robots import icub
+from tests.robots import icub, shipped
 
 
 def test_a_campaign_draws_within_the_limits_that_its_replay_will_have():
@@ -13,3 +15,18 @@ def test_a_campaign_draws_within_the_limits_that_its_replay_will_have():
     for case in map(bench.draw, range(3)):
         closest = min(min(fields["margin"]) for fields in simulate(case.scenario(config)))
         assert closest == pytest.approx(bench.run(case).margin, abs=0.3)
+
+
+@pytest.mark.parametrize("name", ["leg-sim", "leg-robot", "arm"])
+def test_a_replay_repeats_the_campaigns_run_tick_for_tick(name):
+    class Noting(Controller):
+        def step(self, t, q, dq):
+            seen.append(np.degrees(q))
+            return super().step(t, q, dq)
+
+    config, seen = shipped(name), []
+    bench = Bench(Campaign(config, make_controller=Noting))
+    bench.run(case := bench.draw(1))
+    assert np.array([fields["q"] for fields in simulate(case.scenario(config))]) == pytest.approx(
+        np.array(seen), abs=1e-3
+    )

@@ -16,6 +16,7 @@ from jl_yarp_module.experiments.plots import joint_figure, loop_figure, thinned
 from jl_yarp_module.experiments.report import Chapter, Table, write_report
 from jl_yarp_module.experiments.run import Run, percent, record
 from jl_yarp_module.experiments.traces import kept_rows
+from tests.robots import ungeared_experiment
 
 # Written by the first release. Never regenerate it: every later release must still open it.
 FORMAT_1 = Path(__file__).parent / "recordings" / "format-1.csv"
@@ -96,7 +97,7 @@ def test_the_still_pictures_are_drawn():
 
 
 def test_the_guard_column_counts_softening_and_corrections(tmp_path):
-    scenario = experiments()[0]
+    scenario = ungeared_experiment(1)
     run = record(tmp_path / "run.csv", scenario, simulate(scenario))
     assert run.guarding.mean() < 0.05 < run.summary().guarded and not run.softened[:40].any()
     bare = scenario.changed(guard=False)

@@ -12,6 +12,7 @@ from jl_yarp_module.experiments.local_run import simulate
 from jl_yarp_module.experiments.paper import experiments
 from jl_yarp_module.experiments.report import Chapter, write_report
 from jl_yarp_module.experiments.run import record
+from tests.robots import ungeared_experiment
 
 ODD_TITLE = "</script><img src=x onerror=alert(1)> <b>%{x} & 腿"
 
@@ -28,7 +29,7 @@ def browser():
 @pytest.fixture(scope="module")
 def runs(tmp_path_factory):
     """The classical law, which crosses and faults, and the default."""
-    folder, default = tmp_path_factory.mktemp("runs"), experiments()[0]
+    folder, default = tmp_path_factory.mktemp("runs"), ungeared_experiment(1)
     classical = default.changed(law="classical", guard=False, crossing_tolerance=2)
     return [
         record(folder / "classical.csv", classical, simulate(classical), ODD_TITLE),
