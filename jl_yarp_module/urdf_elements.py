@@ -4,6 +4,8 @@ import math
 import xml.etree.ElementTree as ET
 from dataclasses import dataclass
 
+import numpy as np
+
 from .errors import unknown
 from .yaml_file import to_number
 
@@ -77,6 +79,17 @@ class UrdfLink:
     @property
     def moments(self) -> tuple[float, ...]:
         return self.inertia[:3]
+
+    @property
+    def tensor(self) -> list[list[float]]:
+        xx, yy, zz, xy, xz, yz = self.inertia
+        return [[xx, xy, xz], [xy, yy, yz], [xz, yz, zz]]
+
+    @property
+    def excess_moment(self) -> float:
+        """By how much the largest principal moment exceeds the sum of the other two. In a real body it cannot."""
+        least, middle, largest = np.linalg.eigvalsh(self.tensor).tolist()
+        return max(largest - middle - least, 0.0)
 
     @property
     def has_inertia(self) -> bool:

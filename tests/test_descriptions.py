@@ -4,10 +4,12 @@ import mujoco
 import numpy as np
 import pytest
 
+from jl_yarp_module import Controller
 from jl_yarp_module.control.dynamics import Dynamics
 from jl_yarp_module.control.joints import missing_torque_caps, resolve_joints
 from jl_yarp_module.errors import ConfigError
 from jl_yarp_module.experiments.local_run import LocalRig
+from jl_yarp_module.module.advice import advise
 from jl_yarp_module.sim.model import build_model, start_pose
 from tests.oracle import Oracle
 from tests.urdfs import LIMIT, configure, joint, link, pendulum, robot
@@ -41,6 +43,15 @@ def degrees_after(config, command, seconds=3):
         rig.tick()
     assert rig.supervisor.fault is None
     return np.degrees(rig.plant.q)
+
+
+@pytest.mark.parametrize("kind", ["revolute", "fixed"])
+def test_an_impossible_inertia_is_simulated_as_written_and_check_names_it(tmp_path, kind):
+    forearm = link("forearm", moments=(0.004, 4.7, 0.003)), joint("elbow", "rod", "forearm", kind=kind, rpy="0.3 0 1")
+    config = configure(tmp_path, pendulum(LIMIT, *forearm), ["hinge", "elbow"][: 1 + (kind == "revolute")])
+    q = np.array([0.7, -0.4])[: len(config.joints)]
+    assert simulated_inertia_and_gravity(config, q)[0] == pytest.approx(Oracle(config).M(q), rel=1e-5)
+    assert any("link forearm, up to 4.7" in finding.text for finding in advise(Controller(config), {}))
 
 
 @pytest.mark.parametrize("effort", ["1000", "50000", "1e+9"])

@@ -13,6 +13,7 @@ from ..motors import drive_figures
 
 _PLACEHOLDER_EFFORT = 5000.0
 _FEATHERWEIGHT = 0.002  # kg m²
+_GROSS_EXCESS = 0.05  # kg m²: rounding leaves many real links a little impossible
 _POSES = 300
 _LONGEST_WATCHDOG = 0.08  # s: it needs the rest of the firmware's 100 ms to take over
 
@@ -30,6 +31,7 @@ def advise(controller: Controller, board: Mapping[str, Limits]) -> Iterator[Find
     yield from _limits(controller, board)
     yield from _coupling(controller.config)
     yield from _torques(controller)
+    yield from _impossible_links(controller.config)
     yield from _light_joints(controller)
     yield from _gains(controller)
 
@@ -100,6 +102,15 @@ def _torques(controller: Controller) -> Iterator[Finding]:
             yield Finding("warning", "torque", f"{text}, and above {nominal:g} Nm the motor overheats in time. {fix}")
         else:
             yield Finding("ok", "torque", text)
+
+
+def _impossible_links(config: Config) -> Iterator[Finding]:
+    urdf = config.urdf
+    for joint in urdf.joints.values():
+        link, moved = urdf.links[joint.child], config.joints.keys() & {joint.name, *urdf.ancestors(joint.name)}
+        if moved and link.excess_moment > _GROSS_EXCESS:
+            text = f"no body has the moments of the link {link.name}, up to {max(link.moments):.3g} kg m²"
+            yield Finding("warning", "inertia", f"{text}, and the guard goes by them. Correct the model")
 
 
 def _light_joints(controller: Controller) -> Iterator[Finding]:

@@ -17,9 +17,17 @@ def physical_links(urdf: Urdf, least_mass: float, least_moment: float) -> dict[s
     }
 
 
+def padding(link: UrdfLink) -> float:
+    """Added about every axis, this moment makes the link a possible body, with room for rounding."""
+    return 2 * link.excess_moment
+
+
+def padded(link: UrdfLink) -> UrdfLink:
+    return replace(link, inertia=(*(moment + padding(link) for moment in link.moments), *link.inertia[3:]))
+
+
 def _raised(link: UrdfLink, least_mass: float, least_moment: float) -> UrdfLink:
-    xx, yy, zz, xy, xz, yz = link.inertia
-    moments, axes = np.linalg.eigh([[xx, xy, xz], [xy, yy, yz], [xz, yz, zz]])
+    moments, axes = np.linalg.eigh(link.tensor)
     if moments.min() < least_moment:
         # Adding the same to each keeps the triangle inequality of a rod or a point.
         tensor = axes @ np.diag(np.maximum(moments, 0) + least_moment) @ axes.T

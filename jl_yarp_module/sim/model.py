@@ -1,7 +1,7 @@
 """A MuJoCo model from the configuration's URDF: fixed base, no contacts, no end stops."""
 
 import xml.etree.ElementTree as ET
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from typing import Any
 
 import mujoco
@@ -10,7 +10,8 @@ import numpy as np
 from ..config import Config
 from ..errors import ConfigError
 from ..urdf import locate_model
-from .inertia import physical_links
+from ..urdf_elements import UrdfLink
+from .inertia import padded, padding, physical_links
 from .start import start_pose as start_pose
 
 _LEAST_MASS, _LEAST_MOMENT = 1e-9, 1e-12  # enough for MuJoCo, and too little to matter
@@ -20,8 +21,9 @@ def build_model(
     config: Config, moving: Collection[str], pose: Mapping[str, float], meshes: bool = False, frames: bool = True
 ) -> Any:
     """Joints that are not `moving` are welded at `pose`. With `frames`, every link gets a site of its name."""
+    links = physical_links(config.urdf, _LEAST_MASS, _LEAST_MOMENT)
     try:
-        spec = mujoco.MjSpec.from_string(_reduced_urdf(config, meshes))
+        spec = mujoco.MjSpec.from_string(_reduced_urdf(config, map(padded, links.values()), meshes))
         spec.compiler.balanceinertia = True
         spec.compiler.discardvisual = not meshes
         if meshes:
@@ -35,6 +37,7 @@ def build_model(
         model = spec.compile()
     except ValueError as error:
         raise ConfigError(f"{config.urdf.path}: MuJoCo cannot load this model: {error}") from None
+    _remove_padding(model, config, links.values())
     model.opt.disableflags |= int(mujoco.mjtDisableBit.mjDSBL_LIMIT) | int(mujoco.mjtDisableBit.mjDSBL_CONTACT)
     model.dof_simplenum[:] = 0  # or a lone joint's inertia is cached, and later changes to it are ignored
     base, gravity = np.zeros(4), np.zeros(3)
@@ -45,9 +48,19 @@ def build_model(
     return model
 
 
-def _reduced_urdf(config: Config, meshes: bool) -> str:
-    robot = ET.Element("robot", name="robot")
-    links = {name: link.element() for name, link in physical_links(config.urdf, _LEAST_MASS, _LEAST_MOMENT).items()}
+def _remove_padding(model: Any, config: Config, links: Iterable[UrdfLink]) -> None:
+    """MuJoCo loads only possible bodies, but simulates any. So the plant has the inertias that the controller has."""
+    parents = {joint.child: joint.parent for joint in config.urdf.joints.values()}
+    for link in links:
+        name = link.name  # a welded link may have been merged into one above it
+        while (body := mujoco.mj_name2id(model, mujoco.mjtObj.mjOBJ_BODY, name)) < 0 and name in parents:
+            name = parents[name]
+        if body > 0:
+            model.body_inertia[body] = np.maximum(model.body_inertia[body] - padding(link), _LEAST_MOMENT)
+
+
+def _reduced_urdf(config: Config, bodies: Iterable[UrdfLink], meshes: bool) -> str:
+    robot, links = ET.Element("robot", name="robot"), {link.name: link.element() for link in bodies}
     if meshes:
         written = config.urdf.tree()
         robot.extend(written.findall("material"))
