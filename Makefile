@@ -8,7 +8,9 @@ demo: .venv/.installed
 
 test: .venv/.dev
 	$(BIN)/jl-yarp setup-yarp
-	$(BIN)/python -m pytest -n auto --dist loadfile  # each worker has a network of its own
+	$(BIN)/python -m compileall -q jl_yarp_module
+	$(BIN)/python -c "import jl_yarp_module.control.controller, jl_yarp_module.sim.geared_drives"  # compiles the kernels
+	$(BIN)/python -m pytest -n auto --dist loadfile --no-loadscope-reorder  # each worker has a network of its own
 
 lint: .venv/.dev
 	$(BIN)/python -m ruff check .

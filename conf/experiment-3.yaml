@@ -1,6 +1,6 @@
 title: "Experiment 3: a growing push on the sole"
 config: paper-leg.yaml
-duration: 20
+duration: 13
 stop_past: 5
 events:
   - {at: 0.5, do: set ref 80 -60}

@@ -8,7 +8,7 @@ joints:
 # A crossing is what the experiments show, so here it is no fault.
 crossing_tolerance: 360
 
-# Gazebo does not wait for the module, and now and then skips 70 ms. Far too long for a real robot.
+# For Gazebo, which does not wait for the module and now and then skips 70 ms. Far too long for a real robot.
 state_timeout: 0.3
 watchdog_timeout: 0.5
 

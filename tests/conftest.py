@@ -21,6 +21,13 @@ os.environ.update(network.private_environment(Path(SCRATCH.name), RUNTIME), OPEN
 pytest.register_assert_rewrite("tests.lab")
 from tests.lab import Lab, NameServer  # noqa: E402
 
+LONGEST = ("test_lifecycle.py", "test_demo.py", "test_over_yarp.py", "test_rescue.py", "test_paper.py")
+
+
+def pytest_collection_modifyitems(items):
+    """The longest files first, or one worker would be left with them at the end."""
+    items.sort(key=lambda item: LONGEST.index(item.path.name) if item.path.name in LONGEST else len(LONGEST))
+
 
 @pytest.fixture(scope="session")
 def name_server():

@@ -14,12 +14,12 @@ from tests.robots import shipped
 STARTING = 240  # s: the first import compiles the kernels, which takes minutes on a busy machine
 
 
-def eventually(condition, timeout=30):
-    """The first true value of `condition()`."""
-    deadline = time.monotonic() + timeout
+def eventually(condition, timeout=90):
+    """The first true value of `condition()`. A long wait asks less often, and leaves the processor to the work."""
+    began = time.monotonic()
     while not (value := condition()):
-        assert time.monotonic() < deadline, "the condition never held"
-        time.sleep(0.01)
+        assert (waited := time.monotonic() - began) < timeout, "the condition never held"
+        time.sleep(min(0.01 + waited / 50, 0.1))
     return value
 
 

@@ -1,5 +1,6 @@
 """The `jl-yarp` command. Each subcommand imports what it needs only when it runs."""
 
+import io
 import os
 import sys
 from collections.abc import Sequence
@@ -12,6 +13,8 @@ from .arguments import build_parser
 
 def main(argv: Sequence[str] | None = None) -> int:
     args = build_parser().parse_args(argv)
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a title or a degree sign may not fit the locale
+        sys.stdout.reconfigure(errors="replace")
     home, function = args.handler.split(":")
     try:
         status = getattr(import_module(f".{home}", __name__), function)(args) or 0

@@ -26,12 +26,11 @@ def run_demo(runtime: Runtime, folder: Path, say: Callable[[str], None]) -> list
         os.environ.update(private_environment(Path(scratch), runtime), YARP_CLOCK=CLOCK)
         # In lockstep the robot waits for the module, so a busy machine is no reason to trip.
         settings = Path(scratch, "demo.yaml")
-        settings.write_text(
-            yaml.safe_dump(config.changed(recordings=scratch, watchdog_timeout=1).plain(), sort_keys=False)
-        )
+        patient = config.changed(recordings=scratch, watchdog_timeout=5, firmware={"torque_timeout": 0})
+        settings.write_text(yaml.safe_dump(patient.plain(), sort_keys=False))
         start_name_server(processes, runtime)
         simulator = processes.start(
-            "the simulator", [*JL_YARP, "sim", "--from", settings, "--lockstep", "--speed", "2"]
+            "the simulator", [*JL_YARP, "sim", "--from", settings, "--lockstep", "--speed", "4"]
         )
         processes.wait_until(lambda: exists(console_port(config.robot)), simulator)
         module = processes.start("the module", [*JL_YARP, "run", "--from", settings])

@@ -1,10 +1,13 @@
 """The paper's three experiments, a harder fourth, and the controllers that are compared on them."""
 
 from collections.abc import Iterator
+from contextlib import closing
 from pathlib import Path
 
 from ..client import Client
+from ..config import Config
 from ..resources import conf_folder
+from ..robot.ports import Caller, console_port, exists
 from .live_run import play
 from .report import Chapter
 from .run import record
@@ -38,6 +41,16 @@ def run_controllers(experiment: Scenario, client: Client, stem: Path) -> Chapter
     runs = []
     for name, changes in CONTROLLERS.items():
         scenario, path = experiment.changed(**changes), stem.with_name(f"{stem.name}-{name.replace(' ', '-')}")
+        _start_over(scenario.config)
         client.reset()
         runs.append(record(path, scenario, play(scenario, client), name))
     return Chapter(experiment.title, runs)
+
+
+def _start_over(config: Config) -> None:
+    """On the built-in simulator, put the leg back and cool its motors: one push after another would overheat them."""
+    if exists(port := console_port(config.robot)):
+        with closing(Caller(port)) as console:
+            console.call(["mend"])
+            for joint, position in config.plant.start.items():
+                console.call(["place", joint, position])

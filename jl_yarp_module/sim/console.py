@@ -113,6 +113,7 @@ class Console:
         for axis in list(self._firmware.mischief.compliant):
             self._firmware.set_compliant(axis, False)
         self._firmware.mischief = Mischief()
+        self._firmware.overload.cool()
 
     def _starved(self, _: Words) -> list[Any]:
         """For each joint, the longest time that it has spent in torque mode without a torque."""

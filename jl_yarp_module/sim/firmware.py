@@ -55,7 +55,7 @@ class Firmware:
         sets = config.robot_profile.coupled_sets if self._settings.coupled else []
         self._sets = [[self.names.index(name) for name in names if name in self.names] for names in sets]
         self.mode_change_times = mode_change_times(config, list(layout))
-        self._overload = Overload(config, self.plant.names)
+        self.overload = Overload(config, self.plant.names)
         self.mischief, self._n = Mischief(), len(self.plant.names)
         self.modes = [modes.POSITION] * len(self.names)
         self.reset()
@@ -146,7 +146,7 @@ class Firmware:
             self.longest_starved[axis] = max(self.longest_starved[axis], starved)
             if 0 < timeout < starved or t - self._estimated_at > _ESTIMATE_TIMEOUT:
                 self.force_mode(axis, modes.HARDWARE_FAULT)
-        for axis in self._overload.trips(self.plant.motor_torque).tolist():
+        for axis in self.overload.trips(self.plant.motor_torque).tolist():
             self.force_mode(axis, modes.HARDWARE_FAULT)
 
     def _drive(self) -> Array:

@@ -21,6 +21,9 @@ class Overload:
                 self._nominal[i] = motor.nominal_torque
                 self._limit[i] = _TIME_AT_PEAK * (motor.peak_torque**2 - motor.nominal_torque**2)
 
+    def cool(self) -> None:
+        self._heat[:] = 0
+
     def trips(self, torque: Array) -> NDArray[np.intp]:
         """Once a period. Returns the axes that are too hot."""
         self._heat = np.maximum(self._heat + (torque**2 - self._nominal**2) * self._period, 0)

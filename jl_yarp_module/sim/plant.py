@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 import mujoco
 import numpy as np
@@ -11,10 +12,12 @@ from ..config import Config, PlantConfig
 from ..control.arrays import Array
 from ..errors import InputError, unknown
 from .engine import make_engine
-from .geared_drives import GearedDrives
 from .ideal_drives import IdealDrives
 from .model import build_model, start_pose
 from .push import Push
+
+if TYPE_CHECKING:
+    from .geared_drives import GearedDrives
 
 _LONGEST_STEP = 0.001
 _TOLERANCE = 1e-8  # MuJoCo's default
@@ -180,8 +183,10 @@ class Plant:
         self._pushing = total[-1]
         return total
 
-    def _make_drives(self, settings: PlantConfig) -> IdealDrives | GearedDrives:
+    def _make_drives(self, settings: PlantConfig) -> "IdealDrives | GearedDrives":
         names, kind = [self.names[i] for i in self._from_names], settings.drive or self._config.plant_drive
         if kind == "ideal":
             return IdealDrives(self._config, settings, names, self._steps)
+        from .geared_drives import GearedDrives  # only now, since Numba takes a second to load
+
         return GearedDrives(self._config, settings, names, self._steps, kind)

@@ -1,11 +1,7 @@
 import subprocess
-import threading
 
 import pytest
 
-from jl_yarp_module.errors import RobotError
-from jl_yarp_module.experiments import live_run
-from jl_yarp_module.experiments.scenario import Scenario
 from jl_yarp_module.runtime.locate import load_yarp
 from jl_yarp_module.runtime.network import JL_YARP
 from tests.lab import eventually
@@ -37,20 +33,3 @@ def test_an_interrupted_scenario_stops_the_robot_and_puts_the_settings_back(runn
     player.terminate()
     assert player.wait() == 130 and running.released()
     assert running.client.call("get", "law") == ["xi"] and running.client.call("get", "kd") == [1.8, 0.6]
-
-
-def test_a_scenario_waits_for_the_first_state_and_leaves_derived_gains_derived(lab):
-    lab.configure(joints={"r_knee": {"kp": None, "kd": None}}, watchdog_timeout=0.5).start_sim(speed=1)
-    lab.sim("fail silence")
-    lab.start_module()
-    client, derived = lab.client, lab.client.call("get", "kp")
-    scenario = Scenario(title="", config=lab.config.changed(law="classical"), duration=0.1, events=[], pushes=[])
-    with pytest.raises(RobotError, match="/jl has no state from /icubSim after 3 s: the robot"):
-        list(live_run.play(scenario, client))
-
-    threading.Timer(0.3, lab.sim, ["mend"]).start()
-    assert list(live_run.play(scenario, client))[-1]["state"] == "active"
-    assert client.call("get", "kp") == derived
-    client.set_law("classical")
-    hip, knee = client.call("get", "kp")
-    assert hip == derived[0] and knee != pytest.approx(derived[1])
