@@ -18,7 +18,8 @@ def eventually(condition, timeout=90):
     """The first true value of `condition()`. A long wait asks less often, and leaves the processor to the work."""
     began = time.monotonic()
     while not (value := condition()):
-        assert (waited := time.monotonic() - began) < timeout, "the condition never held"
+        waited = time.monotonic() - began
+        assert waited < timeout, "the condition never held"
         time.sleep(min(0.01 + waited / 50, 0.1))
     return value
 

@@ -84,7 +84,7 @@ class Processes:
         while not ready():
             if process.poll() is not None or time.monotonic() > deadline:
                 raise SetupError(f"{self._logs[process].stem} did not start:\n{self.log(process)[-2000:]}")
-            time.sleep(0.02)
+            time.sleep(0.1)
 
     def __enter__(self) -> "Processes":
         return self
