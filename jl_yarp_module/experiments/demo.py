@@ -30,7 +30,7 @@ def run_demo(runtime: Runtime, folder: Path, say: Callable[[str], None]) -> list
         settings.write_text(yaml.safe_dump(patient.plain(), sort_keys=False))
         start_name_server(processes, runtime)
         simulator = processes.start(
-            "the simulator", [*JL_YARP, "sim", "--from", settings, "--lockstep", "--speed", "4"]
+            "the simulator", [*JL_YARP, "sim", "--from", settings, "--lockstep", "--speed", "3"]
         )
         processes.wait_until(lambda: exists(console_port(config.robot)), simulator)
         module = processes.start("the module", [*JL_YARP, "run", "--from", settings])

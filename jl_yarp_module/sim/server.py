@@ -22,6 +22,7 @@ from .lockstep import Lockstep
 
 CLOCK = "/clock"
 _LOCKSTEP_PATIENCE = 1.0  # s of real time, after which a controller counts as gone until it speaks again
+_LONGEST_REST = 0.03  # s of real time, well short of what a module takes for a pause
 _GRACE = 3.0
 _STAMP_SPREAD = 1.0  # s between its axes' stamps, beyond which YARP's wrapper stops publishing
 _LIMB_TAGS = {"arm": 1, "leg": 2, "torso": 4}
@@ -62,7 +63,8 @@ class SimServer:
 
     def run(self, before_step: Callable[[], None] = lambda: None) -> None:
         """Until `stop`."""
-        deadline, count = time.monotonic(), 0
+        deadline = stepped = time.monotonic()
+        count = 0
         while self._goes_on():
             with self._lock:
                 self._awaited.broadcast()
@@ -72,12 +74,15 @@ class SimServer:
             patience = _LOCKSTEP_PATIENCE if self._lockstep and self._awaited.controlled else 0.0
             for port, content, stamp in messages:
                 publish(port, content, count, stamp, patience if port is self._clock else patience / 4)
-            # Catch up after a stall, but without lockstep leave the controller time to answer.
-            deadline = max(deadline + self._interval, time.monotonic() + (0 if self._lockstep else self._interval / 2))
+            # Leave the controller time to answer. In lockstep, on a busy machine, leave its clients some too.
+            now = time.monotonic()
+            rest = min(2 * (now - stepped), _LONGEST_REST) if self._lockstep else self._interval / 2
+            deadline = max(deadline + self._interval, now + rest)
             time.sleep(max(deadline - time.monotonic(), 0) if messages else 0.005)
             with self._lock:
                 if messages and self._lockstep and not self._lock.wait_for(self._all_commanded, _LOCKSTEP_PATIENCE):
                     self._awaited.give_up()
+                stepped = time.monotonic()
                 if messages:
                     before_step()
                     self.firmware.step()
