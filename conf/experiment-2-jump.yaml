@@ -1,6 +1,6 @@
 title: "Beyond the paper: Experiment 2, begun with a jump"
 config: paper-leg.yaml
-duration: 4
+duration: 3
 stop_past: 30
 events:
   # The reference jumps by 41° at the hip, and at the knee by 35°, to 4.5° from its limit.

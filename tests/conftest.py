@@ -12,6 +12,9 @@ from jl_yarp_module.runtime import fallback, locate, network
 # Before NumPy starts threads, and after the only step that needs the internet.
 RUNTIME = locate.Runtime(None if locate.installed_version() else fallback.build(print))
 network.isolate()
+# A simulator and a module take turns, and in a virtual machine waking another processor costs more than a turn.
+if (worker := os.environ.get("PYTEST_XDIST_WORKER")) and len(processors := sorted(os.sched_getaffinity(0))) > 1:
+    os.sched_setaffinity(0, [processors[int(worker.removeprefix("gw")) % len(processors)]])
 # YARP built without ACE reaps every child of a process that has a port, and with it the exit status.
 signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGCHLD})
 SCRATCH = tempfile.TemporaryDirectory(prefix="jl-yarp-tests-")

@@ -19,6 +19,7 @@ CONTROLLERS = {
     "default": {"law": "xi", "guard": True},
     "xi as written": {"law": "xi", "guard": False},
 }
+STOP_PAST = 3.0  # degrees past a limit, at which a run has shown what it can
 
 
 def experiments() -> list[Scenario]:
@@ -41,6 +42,7 @@ def run_controllers(experiment: Scenario, client: Client, stem: Path) -> Chapter
     runs = []
     for name, changes in CONTROLLERS.items():
         scenario, path = experiment.changed(**changes), stem.with_name(f"{stem.name}-{name.replace(' ', '-')}")
+        scenario = scenario.model_copy(update={"stop_past": STOP_PAST})
         _start_over(scenario.config)
         client.reset()
         runs.append(record(path, scenario, play(scenario, client), name))

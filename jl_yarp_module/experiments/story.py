@@ -12,7 +12,7 @@ TRANSIENT = 5.0  # s of Experiment 2, after which the fade-in has died away
 
 INTRODUCTION = """\
 The three experiments of Charbonneau, Nori and Pucci (2016), with their gains, on a simulated iCub leg that the module \
-drives over YARP at 100 Hz. The leg has geared motors, a slow torque loop and no end stops.
+drives over YARP at 100 Hz. The leg has geared motors, a slow torque loop and no end stops. A run ends 3° past a limit.
 
 Read it in three steps. The classical law crosses the limits. The paper's law does better, as published. In the last \
 chapter the paper's law alone crosses too, and the guard keeps the limits.
@@ -30,7 +30,7 @@ _PROSE = (
     "The paper does not say how this run began. Here the sinusoid fades in over 2 s, from rest. On geared drives the "
     "guard plans to brake gently, so it turns the knee well short of the reference's peaks.",
     "The hip moves smoothly to 80°, 5° from its limit. An upward push on the sole then grows until the motors are "
-    "nearly saturated. A run ends 5° past a limit.",
+    "nearly saturated.",
     "The same sinusoid with no fade-in. The knee's reference lands 4.5° from its limit, and the knee arrives too fast "
     "for a law that acts every 10 ms through a real drive. The guard brakes in time.",
 )

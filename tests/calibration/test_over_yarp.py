@@ -19,7 +19,7 @@ def knee(lab, drives):
     model = f"package://iCub/robots/{MODELS[drives]}/model.urdf"
     plant = {"viscous": 1.2, "coulomb": 0.4, "back_emf": 0, "loop_gain": 0.3}
     data = {"robot": "icubSim", "model": model, "joints": {"r_knee": {}}, "watchdog_timeout": 0.5, "plant": plant}
-    lab.configure(parse_config(data)).start_sim(speed=4)
+    lab.configure(parse_config(data)).start_sim(speed=2)
     return lab.folder / "new.yaml"
 
 
@@ -55,7 +55,7 @@ def test_it_asks_first_and_however_it_is_ended_leaves_position_mode_and_no_confi
     for number in (signal.SIGINT, signal.SIGKILL):
         process = calibrate(lab, out, "--yes")
         eventually(
-            lambda: lab.modes() == ["torque"] and lab.sim("state")["time"] > lab.joints()["r_knee"]["since"] + 2, 120
+            lambda: lab.modes() == ["torque"] and lab.sim("state")["time"] > lab.joints()["r_knee"]["since"] + 1.5, 120
         )
         process.send_signal(number)
         process.wait(60)
