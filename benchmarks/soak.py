@@ -18,8 +18,11 @@ from jl_yarp_module.runtime import locate, network
 network.isolate()  # before NumPy starts its threads
 
 from jl_yarp_module import Client, JlError  # noqa: E402
+from jl_yarp_module.cli.arguments import build_parser  # noqa: E402
+from jl_yarp_module.cli.shared import configuration  # noqa: E402
 from jl_yarp_module.robot.ports import Caller, exists  # noqa: E402
 
+from .in_process import LocalLeg  # noqa: E402
 from .table import print_table  # noqa: E402
 
 HOUR = 3600
@@ -64,7 +67,7 @@ def least_margin(sim: Caller) -> float:
 
 def run_until(leg: Client, end: float, while_active: bool = True) -> dict[str, Any]:
     while (status := leg.status())["time"] < end and (status["state"] == "active" or not while_active):
-        time.sleep(0.05)
+        time.sleep(0.05 if isinstance(leg, Client) else 0)
     return status
 
 
@@ -137,21 +140,26 @@ def summary(fault: str, outcomes: list[tuple[str, float]]) -> list[str]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--ideal", action="store_true", help="ideal drives, in place of the real robot's")
+    parser.add_argument("--local", action="store_true", help="in one process, with no YARP and no recording")
     parser.add_argument("--seconds", type=float, default=HOUR)
     args = parser.parse_args()
     signal.signal(signal.SIGTERM, signal.default_int_handler)
+    settings, caps = (IDEAL, (55.5, 37)) if args.ideal else (GEARED, (30, 20))
+    if args.local:
+        both = LocalLeg(configuration(build_parser().parse_args(["sim", *settings])))
+        return soak(both, both, os.getpid(), caps, args.seconds)
     runtime = locate.find_runtime()
     with tempfile.TemporaryDirectory() as folder, network.Processes(Path(folder)) as processes:
         os.environ.update(network.private_environment(Path(folder), runtime), YARP_CLOCK="/clock")
         network.start_name_server(processes, runtime)
-        leg = [*(IDEAL if args.ideal else GEARED), "--set", f"recordings={folder}", "--set", "record=true"]
+        leg = [*settings, "--set", f"recordings={folder}", "--set", "record=true"]
         # Lockstep does not wait for the watchdog or for wholeBodyDynamics' ports, so a busy machine would trip them.
         leg += ["--set", "watchdog_timeout=2", "--set", "whole_body_dynamics=optional"]
         simulator = processes.start("sim", [*network.JL_YARP, "sim", *leg, "--lockstep", "--speed", "8"])
         processes.wait_until(lambda: exists("/icubSim/sim/rpc"), simulator, timeout=300)
         module = processes.start("module", [*network.JL_YARP, "run", *leg])
         processes.wait_until(lambda: exists("/jl/rpc"), module, timeout=300)
-        soak(Client(), Caller("/icubSim/sim/rpc"), module.pid, (55.5, 37) if args.ideal else (30, 20), args.seconds)
+        soak(Client(), Caller("/icubSim/sim/rpc"), module.pid, caps, args.seconds)
     os._exit(0)
 
 

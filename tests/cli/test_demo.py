@@ -1,6 +1,7 @@
 import os
 import signal
 import subprocess
+import sys
 import uuid
 from contextlib import suppress
 from pathlib import Path
@@ -8,8 +9,17 @@ from pathlib import Path
 import pytest
 
 from jl_yarp_module.experiments.run import Run
-from jl_yarp_module.runtime.network import JL_YARP
 from tests.lab import eventually
+
+# Experiment 2 is most of the demo's time, and tests/experiments/test_paper.py runs the whole of it.
+SHORTENED = """
+import sys
+from jl_yarp_module.cli import main
+from jl_yarp_module.experiments import paper
+step, sinusoid, push = paper.experiments()
+paper.experiments = lambda: [step, sinusoid.model_copy(update={"duration": 5.5}), push]
+sys.exit(main())
+"""
 
 
 def start_demo(folder):
@@ -24,7 +34,8 @@ def start_demo(folder):
         return found
 
     env = os.environ | dict([mark.split("=")])
-    return subprocess.Popen([*JL_YARP, "demo", "--out", folder], stdout=subprocess.PIPE, text=True, env=env), family
+    command = [sys.executable, "-c", SHORTENED, "demo", "--out", folder]
+    return subprocess.Popen(command, stdout=subprocess.PIPE, text=True, env=env), family
 
 
 def test_the_demo_reports_what_happened_and_leaves_no_process(tmp_path):

@@ -18,7 +18,7 @@ from tests.lab import eventually
 from tests.robots import other_arm
 
 HOLDS_FOR_EVER = {"torque_timeout": 0}  # as Gazebo and older firmware do
-WALL_CLOCK = {"state_timeout": 2, "watchdog_timeout": 2}  # real time on a busy machine needs patience
+WALL_CLOCK = {"period": 0.04, "state_timeout": 2, "watchdog_timeout": 2}  # real time on a busy machine needs patience
 
 
 def watchdog_of(process):

@@ -58,7 +58,7 @@ def wave(amplitude, hertz, decay=0.0):
 
 
 def test_the_ideal_tuning_on_geared_drives_is_stopped_where_it_rings():
-    rig = active(shipped("leg-robot").changed(law="gravity", drive="ideal", plant={"drive": "current"}))
+    rig = active(shipped("leg-robot").changed(law="gravity", drive="ideal", plant={"drive": "compensated"}))
     rig.do("sim push torque r_knee 8 1 99 1"), ticks(rig, 600)
     assert rig.supervisor.fault.name in ("oscillation", "runaway") and "'drive'" in rig.supervisor.fault.detail
     assert modes(rig) == ["pos", "pos"] and rig.plant.highest[3] < 0

@@ -284,6 +284,7 @@ def test_any_joints_reach_a_pose_near_their_limits(config):
     rig = active(config)
     joints = rig.supervisor.controller.joints
     target = joints.low + (joints.high - joints.low) * np.where(np.arange(len(joints.names)) % 2, 0.1, 0.9)
+    target = rig.supervisor.controller.walls.nearest(target, further=0.4)  # the left arm's cables rule that corner out
     (_, seconds), *_ = rig.do(f"set ref {' '.join(map(str, target / joints.unit))}")
     last = ticks(rig, round((seconds + 2) / config.period))[-1]
     assert last.state == "active" and (abs(last.robot.q - target) < 0.5 * joints.degree).all()

@@ -49,7 +49,7 @@ def story(lab):
         lambda: subprocess.run([lab.runtime.program("yarp"), "where"], capture_output=True).returncode == 0, server
     )
     # Real time on a busy machine needs patience. The board holds the last torque, as Gazebo and older firmware do.
-    lab.configure(firmware={"torque_timeout": 0}, state_timeout=0.5, watchdog_timeout=1).start_sim(speed=1)
+    lab.configure(firmware={"torque_timeout": 0}, period=0.04, state_timeout=0.5, watchdog_timeout=1).start_sim(speed=1)
     start_node(lab, "control", there)
 
     def ours(tree):
@@ -64,7 +64,7 @@ def story(lab):
         assert load_yarp().Network.queryName("/jl/rpc").getHost() == CONTROL
         lab.client = lab.keep(Client())
         lab.client.start(), lab.client.move(np.radians([10, -40]))
-        assert np.degrees(lab.client.wait(1).q) == pytest.approx([10, -40], abs=0.5)
+        eventually(lambda: np.degrees(lab.client.wait(1).q) == pytest.approx([10, -40], abs=0.5), timeout=20)
 
         ip("link set robot down")
         eventually(lambda: list(lab.folder.glob("recordings/fault-*-stale-state.csv")))
