@@ -11,6 +11,8 @@ from rich.progress import Progress
 from ..calibration import results
 from ..config import Config
 from ..errors import InputError
+from ..module.patience import for_gazebo
+from ..robot.ports import require_name_server
 from .shared import configuration, print_table
 
 
@@ -20,7 +22,8 @@ def calibrate(args: Namespace) -> None:
     config, files = configuration(args), results.free_files(args.out.expanduser())
     recording = args.recording or files.recording
     if not args.recording:
-        _measure(config, recording, ask=not args.yes)
+        require_name_server()
+        _measure(config := for_gazebo(config), recording, ask=not args.yes)
     fits = results.fit_recording(config, recording)
     results.write_report(files.report, config, fits)
     results.write_config(files.config, results.calibrated(config, fits), recording)

@@ -14,15 +14,14 @@ from ..errors import InputError, JlError, RobotError
 from ..module.telemetry import Fields
 from ..robot import bottles, modes
 from ..robot.board import Board
-from ..robot.ports import Caller, exists, unique_name
-from ..sim.gazebo import wrench_port
+from ..robot.ports import Caller, exists, unique_name, wrench_port
 from ..sim.model import start_pose
 from ..sim.push import Push
 from ..sim.server import console_port
 from .scenario import Scenario
 
 _APPROACH_SPEED = 30.0  # °/s, in position mode, to the scenario's start pose
-_NEAR = 1.0
+_NEAR, _NEAR_ENOUGH = 1.0, 3.0  # degrees: a soft position loop may sag, and is waited for only so long
 _FIRST_STATE = 3.0  # s of wall time: a module answers RPC a moment before it hears from the robot
 
 
@@ -210,7 +209,8 @@ def _approach(scenario: Scenario, client: Client, robot: str) -> None:
                 if joint.part == part:
                     board.move(board.names.index(name), goal[index], _APPROACH_SPEED * degree[index])
     deadline = status["time"] + 2 * np.max(abs(goal - status["q"]) / degree) / _APPROACH_SPEED + 3
-    while (abs(goal - (now := client.wait(0.1)).fields["q"]) > _NEAR * degree).any():
-        if now.time > deadline:
-            raise RobotError(f"the robot did not reach the start pose {goal.round(1).tolist()}")
+    while (off := np.max(abs(goal - (now := client.wait(0.1)).fields["q"]) / degree)) > _NEAR and now.time < deadline:
+        pass
+    if not off < _NEAR_ENOUGH:
+        raise RobotError(f"the robot did not reach the start pose {goal.round(1).tolist()}")
     client.wait(0.5)

@@ -18,6 +18,7 @@ from ..runtime.locate import find_runtime
 from .advice import Finding as Finding
 from .advice import advise
 from .monitor import BLANK
+from .patience import for_gazebo
 from .preconditions import reason_not_to_start
 
 _FLICKER = 1.0  # s for which a board that reads all zeros is watched
@@ -32,7 +33,7 @@ def check(config: Config) -> Iterator[Finding]:
         require_name_server()
         if exists(f"{config.name}/rpc"):
             yield Finding("warning", "module", f"{config.name} is already running; stop it, or pass another --name")
-        topic = "boards"
+        config, topic = for_gazebo(config), "boards"
         link = bounded(lambda: Link(config), 20, f"the robot /{config.robot}")
         with closing(link):
             yield Finding("ok", topic, f"every joint was found by name on {', '.join(link.axes)}")

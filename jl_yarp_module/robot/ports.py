@@ -68,6 +68,11 @@ def console_port(robot: str) -> str:
     return f"/{robot}/sim/rpc"
 
 
+def wrench_port(robot: str) -> str:
+    """Gazebo Classic's, for pushes."""
+    return f"/{robot}/applyExternalWrench/rpc:i"
+
+
 def unique_name(purpose: str) -> str:
     return f"{OWN_PREFIX}{os.uname().nodename}/{os.getpid()}/{purpose}{next(_serial)}"
 

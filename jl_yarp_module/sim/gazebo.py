@@ -9,6 +9,7 @@ from pathlib import Path
 
 from ..config import Config
 from ..errors import ConfigError
+from ..robot.ports import wrench_port as wrench_port
 from ..urdf import UrdfJoint, locate_model
 from .gazebo_gains import STEP, Pid, position_gains
 from .inertia import physical_links
@@ -32,10 +33,6 @@ _GZ_SYSTEMS = {
     "gz::sim::systems::SceneBroadcaster": "gz-sim-scene-broadcaster-system",
     "gzyarp::Clock": "gz-sim-yarp-clock-system",
 }
-
-
-def wrench_port(robot: str) -> str:
-    return f"/{robot}/applyExternalWrench/rpc:i"
 
 
 def write_world(config: Config, folder: Path, engine: str = "classic") -> Path:

@@ -2,9 +2,11 @@
 
 import signal
 
-from jl_yarp_module.robot.ports import console_port
+from jl_yarp_module.module.patience import for_gazebo
+from jl_yarp_module.robot.ports import console_port, opened, wrench_port
 from jl_yarp_module.runtime.locate import load_yarp
 from tests.lab import eventually
+from tests.robots import shipped
 
 
 def test_a_foreign_simulator_may_skip_and_a_dead_board_is_still_a_fault(lab):
@@ -21,3 +23,10 @@ def test_a_foreign_simulator_may_skip_and_a_dead_board_is_still_a_fault(lab):
     lab.sim("fail silence")
     assert "for 300 ms" in lab.fault()["cause"]
     eventually(lab.released)
+
+
+def test_a_real_robots_model_has_ideal_drives_in_gazebo_unless_drive_is_stated(lab):
+    config = shipped("paper-leg")
+    assert for_gazebo(config).geared
+    lab.keep(opened(load_yarp().Port(), wrench_port(config.robot))).setReadOnly()
+    assert not for_gazebo(config).geared and for_gazebo(config.changed(drive="geared")).geared

@@ -67,6 +67,7 @@ def test_start_control_and_stop_and_the_watchdog(lab):
     lab.configure(
         robot="served",
         joints=GENTLE,
+        period=0.04,  # on the wall clock, a busy machine is often 10 ms late
         state_timeout=2,
         watchdog_timeout=2,
         max_delay=0.03,
