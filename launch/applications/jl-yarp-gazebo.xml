@@ -20,6 +20,6 @@
     <name>gzserver</name>
     <parameters>-s libgazebo_yarp_clock.so $ENV{HOME}/jl-gazebo/world.sdf</parameters>
     <node>${node}</node>
-    <environment>GAZEBO_MODEL_PATH=$ENV{HOME}/jl-gazebo;YARP_CLOCK=/clock</environment>
+    <environment>GAZEBO_MODEL_PATH=$ENV{HOME}/jl-gazebo</environment>
   </module>
 </application>
