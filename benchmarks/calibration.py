@@ -68,16 +68,17 @@ def leading_push(config: Config, plant: PlantConfig) -> Array:
     """What a hand needs to lead every joint at 30°/s through mid-range under `gravity`, as the mean of both ways."""
     pushes = []
     for speed in (LEADING, -LEADING):
-        controller, robot = start(config.changed(law="gravity"), plant, lambda c, v=speed: c.space.q0 - 0.55 * v)
+        controller, robot = start(config.changed(law="gravity"), plant, lambda c, v=speed: c.space.q0 - 1.5 * v)
+        # A hand that insisted more would itself oscillate against the board's torque loop.
         stiff = 15 * np.array(list(plant.rotor_inertia.values()))
-        patient, held, seen = 10 * (stiff + np.array(list(plant.back_emf.values()))), 0 * stiff, []
-        while robot.t < 0.9:
+        patient, held, seen = 3 * (stiff + np.array(list(plant.back_emf.values()))), 0 * stiff, []
+        while robot.t < 2:
             held = held + patient * (speed - robot.dq) * robot.period
             seen.append(hand := held + stiff * (speed - robot.dq))
             torques = dict(zip(config.joints, hand.tolist(), strict=True))
             robot.add_push(Push(at=robot.t, rise=0, hold=0.999 * robot.period, release=0, torques=torques))
             robot.advance(controller.step(robot.t, *robot.measure()).torque)
-        pushes.append(abs(np.mean(seen[-30:], axis=0)))
+        pushes.append(abs(np.mean(seen[-100:], axis=0)))
     return np.mean(pushes, axis=0)
 
 

@@ -35,6 +35,7 @@ class Drives:
     weight_error: float  # and the share of the weight that it must carry besides
     weight_ratio: Array  # carrying the limb takes this times the model's bias,
     weight_offset: Array  # and this
+    motor_inertia: Array | float = 0.0  # torque for each unit of acceleration that the model's M leaves out
     softness: Array | float = 1.0  # the share of L and of h² that softening uses
     geared: bool = False
     calibrated: bool = False
@@ -102,6 +103,7 @@ def _measured(config: Config, assumed: Drives) -> Drives:
         links, rotors = np.ones_like(gain), stated
     links = links * each("inertia_scale")
     viscous, coulomb = each("viscous") / gain, each("coulomb") / gain
+    lateness = config.calibration.delay + config.period / 2
     return replace(
         assumed,
         link_share=np.sqrt(np.outer(links, links)),
@@ -112,6 +114,8 @@ def _measured(config: Config, assumed: Drives) -> Drives:
         most_coulomb=2 * coulomb,
         weight_ratio=each("gravity_scale") / each("steady_gain"),
         weight_offset=each("motor_gain") * each("loop_gain") * each("estimate_offset") / gain,
+        # Friction that is fed forward too late acts as inertia.
+        motor_inertia=(each("rotor_inertia") / gain - stated) * config.geared + viscous * lateness,
         calibrated=True,
     )
 

@@ -52,6 +52,8 @@ class Guard:
             torque = torque + weight
         if not K[0]:  # a law with no stiffness follows no reference, and is led by hand
             return torque + help_by_hand(drives, p.state.dq) if drives.calibrated else torque
+        if drives.calibrated:
+            torque = torque + drives.motor_inertia * ddq_d
         self._friction.update(dq_d, estimates, weight)
         M, L, h = drives.inertia(p.model.M), self._lead, self._look_ahead
         return softened(torque + self._friction.torque, K, D, M, dq_d, ddq_d, estimates, self._max_torque, L, h)
