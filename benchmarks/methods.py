@@ -29,11 +29,11 @@ class Baseline(Controller):
     def __init__(self, config: Config, standoff: float, **gains: float) -> None:
         super().__init__(config.changed(law="classical", guard=False))
         self.gains, self.cap = gains, self.joints.max_torque
-        self.walls = np.array([-self.joints.low, self.joints.high]) - np.radians(standoff)
+        self._stops = np.array([-self.joints.low, self.joints.high]) - np.radians(standoff)
 
     def step(self, t: float, q: ArrayLike, dq: ArrayLike) -> Output:
         output = super().step(t, q, dq)
-        torque = self.limit(output.torque, self.walls - TOWARD * q, TOWARD * dq, **self.gains)
+        torque = self.limit(output.torque, self._stops - TOWARD * q, TOWARD * dq, **self.gains)
         return output._replace(torque=torque.clip(-self.cap, self.cap))
 
     def limit(self, wish: Array, x: Array, v: Array, **gains: float) -> Array:
