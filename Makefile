@@ -1,6 +1,9 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
+# Python compiles and keeps the few modules that are used, which is much faster than pip compiling them all.
+unexport PYTHONDONTWRITEBYTECODE
+
 .PHONY: demo test lint
 
 demo: .venv/.installed
@@ -8,7 +11,6 @@ demo: .venv/.installed
 
 test: .venv/.dev
 	$(BIN)/jl-yarp setup-yarp
-	$(BIN)/python -m compileall -q jl_yarp_module
 	$(BIN)/python -c "import jl_yarp_module.control.controller, jl_yarp_module.sim.geared_drives"  # compiles the kernels
 	$(BIN)/python -m pytest -n auto --dist loadfile --no-loadscope-reorder  # each worker has a network of its own
 
@@ -20,9 +22,9 @@ lint: .venv/.dev
 # The system's packages stay visible, so that an installed YARP is found.
 .venv/.installed: pyproject.toml $(wildcard conf/*.yaml launch/*/*.xml)
 	$(PYTHON) -m venv --system-site-packages .venv
-	$(BIN)/python -m pip install --quiet --editable .
+	$(BIN)/python -m pip install --quiet --no-compile --editable .
 	touch $@
 
 .venv/.dev: .venv/.installed
-	$(BIN)/python -m pip install --quiet --editable ".[dev]"
+	$(BIN)/python -m pip install --quiet --no-compile --editable ".[dev]"
 	touch $@

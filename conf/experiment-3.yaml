@@ -1,7 +1,7 @@
 title: "Experiment 3: a growing push on the sole"
 config: paper-leg.yaml
 duration: 13
-stop_past: 5
+stop_past: 3
 events:
   - {at: 0.5, do: set ref 80 -60}
 pushes:

@@ -116,7 +116,7 @@ class Client:
         while (message := port.read(False)) is None:
             if time.monotonic() > deadline:
                 raise RobotError(f"no telemetry from {self.name} for {timeout:g} s; is the simulation paused?")
-            time.sleep(5e-4)
+            time.sleep(4e-3 if every else 5e-4)  # a queue loses nothing meanwhile
         fields = _fields(bottles.to_list(message, limit=10 * bottles.MAX_ITEMS))
         q, dq, reference, margin = (np.array(fields[key]) * self._unit for key in ("q", "dq", "ref", "margin"))
         torque, limited = np.array(fields["torque"]), fields["verdict"] != "free"

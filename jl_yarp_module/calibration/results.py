@@ -14,7 +14,7 @@ from plotly.subplots import make_subplots
 from ..config import Config, parse_config
 from ..control.controller import Controller
 from ..errors import ConfigError, InputError
-from ..experiments.run import Run
+from ..experiments.run import Run, description
 from ..experiments.tables import Table, text_table
 from .fit import JointFit, fit_all, summarise
 from .joint_model import HORIZON
@@ -43,6 +43,12 @@ def free_files(out: Path) -> Files:
     endings = ("-recording.csv", "-recording.yaml", "-report.html")
     free = next(one for one in stems if not any(out.with_name(one + ending).exists() for ending in endings))
     return Files(out, out.with_name(f"{free}-recording.csv"), out.with_name(f"{free}-report.html"))
+
+
+def with_recorded_drive(config: Config, path: Path) -> Config:
+    """`drive: auto` becomes the kind that the module ran with, which in Gazebo is not the model's."""
+    recorded = (description(path).get("config") or {}).get("drive", "auto")
+    return config.changed(drive=recorded) if config.drive == "auto" else config
 
 
 def fit_recording(config: Config, path: Path) -> list[JointFit]:

@@ -41,6 +41,7 @@ def build_parser() -> argparse.ArgumentParser:
     add("--lockstep", action="store_true", help="wait each period for the controller's torque")
     add("--speed", type=_at_least(float, 0.01), default=1.0, help="times real time; in lockstep, at most (%(default)s)")
     add("--view", action="store_true", help="show the robot in MuJoCo's viewer")
+    add("--prefix", default="", help="put /clock and /wholeBodyDynamics under this name, beside another simulator's")
 
     command("simulate", "simulation:simulate", "run a scenario in one process, with no YARP", _scenario)
     add = command("play", "robot:play", "run a scenario on a running module and its robot", _scenario, _module_name)

@@ -11,7 +11,7 @@ from rich.progress import Progress
 from ..calibration import results
 from ..config import Config
 from ..errors import InputError
-from ..module.patience import for_gazebo
+from ..module.gazebo import for_gazebo
 from ..robot.ports import require_name_server
 from .shared import configuration, print_table
 
@@ -21,7 +21,9 @@ def calibrate(args: Namespace) -> None:
         signal.signal(number, signal.default_int_handler)
     config, files = configuration(args), results.free_files(args.out.expanduser())
     recording = args.recording or files.recording
-    if not args.recording:
+    if args.recording:
+        config = results.with_recorded_drive(config, recording)
+    else:
         require_name_server()
         _measure(config := for_gazebo(config), recording, ask=not args.yes)
     fits = results.fit_recording(config, recording)

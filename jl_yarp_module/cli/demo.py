@@ -3,12 +3,17 @@
 import os
 import shutil
 import signal
+import sys
+import tempfile
 from argparse import Namespace
+from pathlib import Path
 
 from ..runtime import fallback
 from ..runtime.locate import CHOICE, Runtime, installed_version
-from ..runtime.network import isolate
+from ..runtime.network import Processes, isolate
 from .setup import say
+
+_FIRST_IMPORTS = "import jl_yarp_module.control.controller, jl_yarp_module.sim.geared_drives, matplotlib.figure"
 
 
 def demo(args: Namespace) -> None:
@@ -41,4 +46,10 @@ def _runtime() -> Runtime:
         return Runtime(None)
     if version:
         say(f"The demo needs YARP 3 with its yarpserver, so it uses the fallback and not your YARP {version}.")
-    return Runtime(fallback.build(say))
+    if fallback.is_built():
+        return Runtime(fallback.home())
+    with tempfile.TemporaryDirectory() as scratch, Processes(Path(scratch)) as processes:
+        compiling = processes.start("kernels", [sys.executable, "-c", _FIRST_IMPORTS])  # on another processor
+        home = fallback.build(say)
+        compiling.wait()
+    return Runtime(home)

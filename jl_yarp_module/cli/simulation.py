@@ -24,7 +24,9 @@ def sim(args: Namespace) -> None:
     if args.view:
         viewer.require_display()
     threadpool_limits(1)
-    server = SimServer(config, args.lockstep, args.speed, meshes=args.view)
+    server = SimServer(
+        config, args.lockstep, args.speed, meshes=args.view, prefix=f"/{args.prefix.strip('/')}".rstrip("/")
+    )
     for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
         signal.signal(number, lambda *_: server.stop())
     print(

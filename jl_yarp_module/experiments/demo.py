@@ -3,46 +3,38 @@
 import os
 import tempfile
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
-import yaml
-
-from ..client import Client
-from ..robot.ports import exists
 from ..runtime.locate import Runtime
-from ..runtime.network import JL_YARP, Processes, private_environment, start_name_server
-from ..sim.server import CLOCK, console_port
+from ..runtime.network import Processes, private_environment, start_name_server
 from .overview import overview
-from .paper import experiments, jump, run_controllers, run_experiments
+from .paper import CONTROLLERS, experiments, jump, run_controller
 from .report import Chapter, write_report
+from .rigs import share_out, start_rigs
 from .story import INTRODUCTION, narrated
 
 
 def run_demo(runtime: Runtime, folder: Path, say: Callable[[str], None]) -> list[Chapter]:
     """Writes report.html, overview.png and the recordings to `folder`."""
     folder.mkdir(parents=True, exist_ok=True)
-    config = experiments()[0].config
+    scenarios = dict(zip(("1", "2", "3", "2-jump"), (*experiments(), jump()), strict=True))
+    jobs = [
+        partial(run_controller, scenario, controller, folder / f"experiment-{number}")
+        for number, scenario in scenarios.items()
+        for controller in CONTROLLERS
+    ]
     with tempfile.TemporaryDirectory(prefix="jl-yarp-") as scratch, Processes(Path(scratch)) as processes:
-        os.environ.update(private_environment(Path(scratch), runtime), YARP_CLOCK=CLOCK)
-        # In lockstep the robot waits for the module, so a busy machine is no reason to trip.
-        settings = Path(scratch, "demo.yaml")
-        patient = config.changed(recordings=scratch, watchdog_timeout=5, firmware={"torque_timeout": 0})
-        settings.write_text(yaml.safe_dump(patient.plain(), sort_keys=False))
+        os.environ.update(private_environment(Path(scratch), runtime))
         start_name_server(processes, runtime)
-        simulator = processes.start(
-            "the simulator", [*JL_YARP, "sim", "--from", settings, "--lockstep", "--speed", "3"]
-        )
-        processes.wait_until(lambda: exists(console_port(config.robot)), simulator)
-        module = processes.start("the module", [*JL_YARP, "run", "--from", settings])
-        processes.wait_until(lambda: exists(f"{config.name}/rpc"), module)
-        say("The name server, the simulated iCub and the module are up.")
-        chapters = []
-        with Client(config.name) as client:
-            for chapter in run_experiments(client, folder):
-                say(f"Done: {chapter.title}")
-                chapters.append(chapter)
-            chapters.append(run_controllers(jump(), client, folder / "experiment-2-jump"))
-            say(f"Done: {chapters[-1].title}")
+        clients = start_rigs(scenarios["1"].config, processes)
+        say(f"The name server and {len(clients)} × a simulated iCub with its module are up.")
+        runs, chapters = iter(share_out(jobs, clients)), []
+        for scenario in scenarios.values():
+            chapters.append(Chapter(scenario.title, [next(runs).result() for _ in CONTROLLERS]))
+            say(f"Done: {scenario.title}")
+        for client in clients:
+            client.close()
     chapters = narrated(chapters)
     write_report(folder / "report.html", "jl-yarp demo", chapters, INTRODUCTION)
     overview(chapters).savefig(folder / "overview.png", dpi=110)

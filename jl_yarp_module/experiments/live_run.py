@@ -209,8 +209,11 @@ def _approach(scenario: Scenario, client: Client, robot: str) -> None:
                 if joint.part == part:
                     board.move(board.names.index(name), goal[index], _APPROACH_SPEED * degree[index])
     deadline = status["time"] + 2 * np.max(abs(goal - status["q"]) / degree) / _APPROACH_SPEED + 3
-    while (off := np.max(abs(goal - (now := client.wait(0.1)).fields["q"]) / degree)) > _NEAR and now.time < deadline:
-        pass
+    while True:
+        now = client.wait(0.1)
+        off = np.max(abs(goal - now.fields["q"]) / degree)
+        if off <= _NEAR or now.time >= deadline:
+            break
     if not off < _NEAR_ENOUGH:
         raise RobotError(f"the robot did not reach the start pose {goal.round(1).tolist()}")
     client.wait(0.5)

@@ -1,16 +1,15 @@
 """The paper's three experiments, a harder fourth, and the controllers that are compared on them."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import closing
 from pathlib import Path
 
 from ..client import Client
-from ..config import Config
 from ..resources import conf_folder
 from ..robot.ports import Caller, console_port, exists
 from .live_run import play
 from .report import Chapter
-from .run import record
+from .run import Run, record
 from .scenario import Scenario, load_scenario
 
 CONTROLLERS = {
@@ -19,7 +18,6 @@ CONTROLLERS = {
     "default": {"law": "xi", "guard": True},
     "xi as written": {"law": "xi", "guard": False},
 }
-STOP_PAST = 3.0  # degrees past a limit, at which a run has shown what it can
 
 
 def experiments() -> list[Scenario]:
@@ -34,25 +32,22 @@ def jump() -> Scenario:
 def run_experiments(client: Client, folder: Path) -> Iterator[Chapter]:
     """Each experiment under each controller, on a running module. The recordings go to `folder`."""
     for number, experiment in enumerate(experiments(), 1):
-        yield run_controllers(experiment, client, folder / f"experiment-{number}")
+        runs = [run_controller(experiment, name, folder / f"experiment-{number}", client) for name in CONTROLLERS]
+        yield Chapter(experiment.title, runs)
 
 
-def run_controllers(experiment: Scenario, client: Client, stem: Path) -> Chapter:
-    """One run for each of `CONTROLLERS`, in that order, recorded as `stem`-NAME.csv."""
-    runs = []
-    for name, changes in CONTROLLERS.items():
-        scenario, path = experiment.changed(**changes), stem.with_name(f"{stem.name}-{name.replace(' ', '-')}")
-        scenario = scenario.model_copy(update={"stop_past": STOP_PAST})
-        _start_over(scenario.config)
-        client.reset()
-        runs.append(record(path, scenario, play(scenario, client), name))
-    return Chapter(experiment.title, runs)
+def run_controller(experiment: Scenario, name: str, stem: Path, client: Client) -> Run:
+    """Under one of `CONTROLLERS`, recorded as `stem`-NAME.csv."""
+    scenario, path = experiment.changed(**CONTROLLERS[name]), stem.with_name(f"{stem.name}-{name.replace(' ', '-')}")
+    _start_over(client.status()["robot"], scenario.config.plant.start)
+    client.reset()
+    return record(path, scenario, play(scenario, client), name)
 
 
-def _start_over(config: Config) -> None:
+def _start_over(robot: str, pose: Mapping[str, float]) -> None:
     """On the built-in simulator, put the leg back and cool its motors: one push after another would overheat them."""
-    if exists(port := console_port(config.robot)):
+    if exists(port := console_port(robot)):
         with closing(Caller(port)) as console:
             console.call(["mend"])
-            for joint, position in config.plant.start.items():
+            for joint, position in pose.items():
                 console.call(["place", joint, position])

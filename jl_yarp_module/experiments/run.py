@@ -60,8 +60,8 @@ class Run:
     """
 
     def __init__(self, path: Path) -> None:
-        self.path = path = path.with_suffix(".csv") if path.suffix in ("", ".yaml") else path
-        self.about = about = _description(path)
+        self.path = path = _sheet_path(path)
+        self.about = about = description(path)
         self.title, self.joints = str(about.get("title") or path.stem), list(about["joints"])
         self.coupled: list[str] = list(about["coupled"])
         self._columns = {name: joint_columns(name, name in about["prismatic"]) for name in self.joints}
@@ -160,8 +160,13 @@ def record(path: Path, scenario: Scenario, telemetry: Iterable[Fields], title: s
     return Run(path)
 
 
-def _description(path: Path) -> dict[str, Any]:
-    if not path.is_file():
+def _sheet_path(path: Path) -> Path:
+    return path.with_suffix(".csv") if path.suffix in ("", ".yaml") else path
+
+
+def description(path: Path) -> dict[str, Any]:
+    """The YAML file beside a recording."""
+    if not (path := _sheet_path(path)).is_file():
         raise ConfigError(f"{path}: no such recording")
     beside = path.with_suffix(".yaml")
     if not beside.is_file():

@@ -28,7 +28,7 @@ _PROSE = (
     "The knee's reference steps from −60° to −10°, and its limit is 0°. With no derivative gain, friction is all the "
     "damping that the unguarded laws have.",
     "The paper does not say how this run began. Here the sinusoid fades in over 2 s, from rest. On geared drives the "
-    "guard plans to brake gently, so it turns the knee well short of the reference's peaks.",
+    "guard plans to brake gently, so the knee trails the reference and turns short of its peaks.",
     "The hip moves smoothly to 80°, 5° from its limit. An upward push on the sole then grows until the motors are "
     "nearly saturated.",
     "The same sinusoid with no fade-in. The knee's reference lands 4.5° from its limit, and the knee arrives too fast "

@@ -8,6 +8,7 @@ from ..robot.clock import Clock
 
 _ATTENTION = 0.02  # s of real time: `wait` returns at least this often
 _STRAGGLER = 0.15  # s of real time that a simulator's state may trail its clock
+_LOOKS = 5  # at a simulator's clock in the real time of one tick: more would slow the simulator further
 _SHORT_NAP = 5e-5  # spinning instead would take the processor from the YARP threads that bring the state
 
 
@@ -29,6 +30,10 @@ class Pacer:
         self._period, self._clock, self._read_stamps = period, clock, stamps
         self._state_period, self._seen = state_period or period, stamps()
         self.overruns, self.missed, self.interval, self.age = 0, 0, period, 0.0
+        self._ticked, self._pace = (
+            time.monotonic(),
+            0.0,
+        )  # in real time: the last tick, and how long after the one before
         self._restart(clock.now())
 
     def wait(self) -> bool:
@@ -42,12 +47,13 @@ class Pacer:
                 self._restart(now)
             self._note_arrivals(now)
             if (nap := self._nap(now, wall)) is None:
+                self._ticked, self._pace = wall, wall - self._ticked
                 self._begin_tick(now)
                 return True
             if wall - began > _ATTENTION:
                 return False
             if self._clock.simulated:  # it may run at any speed, or not at all
-                nap = 0.001 if self._clock.paused else min(max(nap, 1e-4), 5e-4)
+                nap = 0.001 if self._clock.paused else min(max(nap, 1e-4), max(self._pace / _LOOKS, 5e-4))
             self._clock.sleep(min(nap, self._state_period / 4, _ATTENTION))
 
     def _nap(self, now: float, wall: float) -> float | None:

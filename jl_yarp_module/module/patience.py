@@ -1,28 +1,11 @@
-"""Defaults that change on a simulator other than the built-in one."""
-
-import logging
+"""Longer timeouts on a simulator that does not wait for the module."""
 
 from ..config import Config
 from ..robot.clock import Clock
-from ..robot.ports import console_port, exists, wrench_port
-
-log = logging.getLogger(__name__)
+from ..robot.ports import console_port, exists
 
 # s. Gazebo skips 70 ms now and then even on an idle machine, and holds the last torque meanwhile.
 _PATIENT = {"state_timeout": 0.3, "watchdog_timeout": 0.5}
-
-
-def in_gazebo(config: Config) -> bool:
-    """Only its own port shows it. A name or a clock may be a real robot's."""
-    return exists(wrench_port(config.robot))
-
-
-def for_gazebo(config: Config) -> Config:
-    """Gazebo has no gearboxes, whatever the model. A stated `drive` is kept."""
-    if config.drive != "auto" or not config.geared or not in_gazebo(config):
-        return config
-    log.info("/%s is in Gazebo, so its drives are taken as ideal and uncalibrated", config.robot)
-    return config.changed(drive="ideal", calibration=None)
 
 
 def with_patience(config: Config, clock: Clock) -> Config:

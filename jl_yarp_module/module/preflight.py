@@ -17,8 +17,8 @@ from ..robot.whole_body import WholeBodyPorts
 from ..runtime.locate import find_runtime
 from .advice import Finding as Finding
 from .advice import advise
+from .gazebo import for_gazebo
 from .monitor import BLANK
-from .patience import for_gazebo
 from .preconditions import reason_not_to_start
 
 _FLICKER = 1.0  # s for which a board that reads all zeros is watched

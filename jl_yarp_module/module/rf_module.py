@@ -17,9 +17,10 @@ from ..runtime.locate import load_yarp
 from ..words import Words, expect, split
 from .bulletin import Bulletin
 from .commands import Commands
+from .gazebo import in_gazebo, without_gears
 from .overruns import Overruns
 from .pacer import Pacer
-from .patience import for_gazebo, in_gazebo, with_patience
+from .patience import with_patience
 from .process import collect_garbage, prepare_control_thread
 from .recorder import Recorder
 from .replies import Replies
@@ -67,14 +68,14 @@ class JlModule(yarp.RFModule):  # type: ignore[name-defined]
         if exists(f"{config.name}/rpc"):
             raise RobotError(f"a module named {config.name} is already running; stop it, or pass another --name")
         self._clock = open_clock(f"{config.name}/clock:i")
-        config = self._config = with_patience(for_gazebo(config), self._clock)
+        self._in_gazebo = in_gazebo(config)
+        config = self._config = with_patience(without_gears(config) if self._in_gazebo else config, self._clock)
         self._robot = YarpRobot(config, self._clock)
         self._supervisor = Supervisor(config, self._robot)
         self._commands, self._mailbox, self._timing = Commands(self._supervisor), Mailbox(), TimingLog()
         self._recorder, self._streams = Recorder(config), Streams(config.name)
         self._publisher = Publisher(config.name, config.units, self._timing)
         self._bulletin, self._overruns = Bulletin(), Overruns(config.period)
-        self._may_be_late = in_gazebo(config)  # it runs in bursts on a busy machine, and nothing there can break
         if config.record:
             log.info("recording to %s", self._recorder.start())
         self._rpc = yarp.Port()
@@ -165,7 +166,8 @@ class JlModule(yarp.RFModule):  # type: ignore[name-defined]
         self._streams.read(self._commands)
         sample = self._supervisor.tick()
         timing = Timing(pacer.interval, time.perf_counter() - woke, pacer.age, pacer.overruns)
-        judged = self._supervisor.phase is Phase.ACTIVE and not self._may_be_late
+        # Gazebo runs in bursts on a busy machine, and nothing there can break.
+        judged = self._supervisor.phase is Phase.ACTIVE and not self._in_gazebo
         if fault := self._overruns.note(pacer.missed if judged else 0):
             self._supervisor.trip(fault)
         whole_body.poll()

@@ -64,7 +64,8 @@ class MimicEngine(Engine):
         """Semi-implicit Euler with implicit damping, as in MuJoCo."""
         model, data, dt = self._model, self._data, self._model.opt.timestep
         self._update_bias()
-        mobility = dt * np.linalg.inv(self._inertia() + np.diag(model.dof_armature + dt * model.dof_damping))
+        inertia = self._A.T @ mass_matrix(self._full, self._state) @ self._A
+        mobility = dt * np.linalg.inv(inertia + np.diag(model.dof_armature + dt * model.dof_damping))
         free = data.qvel + mobility @ (data.qfrc_applied - data.qfrc_bias - model.dof_damping * data.qvel)
         data.qfrc_constraint[:] = _dry_friction(free, mobility, model.dof_frictionloss)
         data.qvel[:] = free + mobility @ data.qfrc_constraint
@@ -78,11 +79,13 @@ class MimicEngine(Engine):
         self._linkage.forward()
         self._data.qfrc_bias[:] = self._A.T @ self._state.qfrc_bias
 
-    def _inertia(self) -> Array:
-        momenta = np.zeros(self._A.T.shape)
-        for motion, momentum in zip(self._A.T.copy(), momenta, strict=True):
-            mujoco.mj_mulM(self._full, self._state, momentum, motion)
-        return momenta @ self._A
+
+def mass_matrix(model: Any, data: Any) -> Array:
+    """Column by column, since the arguments of `mj_fullM` differ among MuJoCo's releases."""
+    M = np.zeros((model.nv, model.nv))
+    for axis, column in zip(np.eye(model.nv), M, strict=True):
+        mujoco.mj_mulM(model, data, column, axis)
+    return M
 
 
 def make_engine(model: Any, data: Any, config: Config, names: Sequence[str], pose: Mapping[str, float]) -> Engine:

@@ -69,16 +69,14 @@ class Firmware:
         self._commanded_at, self._estimated_at = np.zeros(count), 0.0
         self.longest_starved = np.zeros(count)
         self._asked = self.plant.torque
-        self._drive()
-        self.broadcast = self._measure()
+        self._take_up_plant()
 
     def return_to_start(self) -> None:
         """Pose, drives and noise start over, and time goes on. So a run does not depend on how it was set up."""
         ticks = self.plant.ticks
         self.plant.reset(self.plant.settings)
         self.plant.ticks = ticks
-        self._drive()
-        self.broadcast = self._measure()
+        self._take_up_plant()
 
     def set_mode(self, axis: int, mode: str) -> bool:
         """As the board answers, which need not be what it did."""
@@ -135,6 +133,11 @@ class Firmware:
         plant.advance(self._drive())
         if not (mischief.freeze or mischief.silence):
             self.broadcast = self._measure()
+
+    def _take_up_plant(self) -> None:
+        """A plant that was reset has every joint free, and has not been measured."""
+        self._drive()
+        self.broadcast = self._measure()
 
     def _protect(self) -> None:
         """Unpower the joints that lack a reference or an estimate, or that are too hot."""

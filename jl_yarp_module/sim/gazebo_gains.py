@@ -13,6 +13,7 @@ import numpy as np
 
 from ..config import Config
 from ..control.arrays import Array
+from .engine import mass_matrix
 from .model import build_model, start_pose
 
 STEP = 0.001  # s
@@ -59,7 +60,4 @@ def _samples(config: Config, names: Sequence[str]) -> Iterator[tuple[Array, Arra
     for q in (start, *(low + (high - low) * np.random.default_rng(0).random((_POSES, len(names))))):
         data.qpos[dofs] = q
         mujoco.mj_forward(model, data)
-        M = np.zeros((model.nv, model.nv))
-        for unit, column in zip(np.eye(model.nv), M, strict=True):
-            mujoco.mj_mulM(model, data, column, unit)
-        yield M[np.ix_(dofs, dofs)], data.qfrc_bias[dofs]
+        yield mass_matrix(model, data)[np.ix_(dofs, dofs)], data.qfrc_bias[dofs]

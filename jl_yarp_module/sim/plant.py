@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from ..config import Config, PlantConfig
 from ..control.arrays import Array
 from ..errors import InputError, unknown
-from .engine import make_engine
+from .engine import make_engine, mass_matrix
 from .ideal_drives import IdealDrives
 from .model import build_model, start_pose
 from .push import Push
@@ -70,7 +70,7 @@ class Plant:
         ]
         self._engine.forward()
         # The softness of dry friction scales with this. MuJoCo's own would depend on which other joints are welded.
-        model.dof_invweight0[:] = 1 / self._own_inertias()
+        model.dof_invweight0[:] = 1 / mass_matrix(model, self.data).diagonal()
         drives.start(model, self.data, self._engine)
 
         self.ticks, self.lowest, self.highest = 0, self.q, self.q
@@ -112,9 +112,6 @@ class Plant:
         if drives.resolution is not None:
             q = np.rint(q / (count := drives.resolution[dofs])) * count
         return q, dq[dofs] + drives.speed_noise * noise[1]
-
-    def reseed(self) -> None:
-        self._random = np.random.default_rng(self.settings.seed)
 
     def lock(self, locked: NDArray[np.bool_], speed: Array | None = None) -> None:
         """Put these joints under perfect position control, moving at `speed`, and free the others."""
@@ -161,13 +158,6 @@ class Plant:
         self.path = path = self._drives.run(command, pushes, self._locked, self._powered)[:, self._dofs]
         self.lowest, self.highest = np.minimum(self.lowest, path.min(0)), np.maximum(self.highest, path.max(0))
         self.ticks += 1
-
-    def _own_inertias(self) -> Array:
-        """The diagonal of M."""
-        axes, momenta = np.eye(self.model.nv), np.zeros((self.model.nv, self.model.nv))
-        for axis, momentum in zip(axes, momenta, strict=True):
-            mujoco.mj_mulM(self.model, self.data, momentum, axis)
-        return momenta.diagonal()
 
     def _external(self) -> Array:
         """Joint torques of the pushes, at each step of the coming period."""

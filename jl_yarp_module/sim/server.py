@@ -33,9 +33,13 @@ class SimServer:
 
     In `lockstep` the wait also lasts until every axis that is in torque mode has had its torque, so that a
     busy machine slows the simulation down and changes nothing in it. `speed` is then only an upper bound.
+
+    `prefix` goes before the ports that do not carry the robot's name.
     """
 
-    def __init__(self, config: Config, lockstep: bool = False, speed: float = 1.0, meshes: bool = False) -> None:
+    def __init__(
+        self, config: Config, lockstep: bool = False, speed: float = 1.0, meshes: bool = False, prefix: str = ""
+    ) -> None:
         self._yarp, self._lockstep, self._interval = load_yarp(), lockstep, config.period / speed
         self.firmware, self._end_frames = Firmware(config, meshes), config.robot_profile.end_frames
         self._console, self._lock = Console(self.firmware), threading.Condition()
@@ -44,21 +48,21 @@ class SimServer:
         self._ports: list[Any] = []
         self._closed, self._end = False, math.inf
         require_name_server()
-        for name in (CLOCK, *(f"/{config.robot}/{part}/stateExt:o" for part in self._boards)):
+        for name in (prefix + CLOCK, *(f"/{config.robot}/{part}/stateExt:o" for part in self._boards)):
             if exists(name):
                 raise RobotError(f"{name} is taken: a robot or a simulator is already running on this network")
 
-        self._clock, self._states, self._estimates = self._output(CLOCK), {}, {}
+        self._clock, self._states, self._estimates = self._output(prefix + CLOCK), {}, {}
         for part in self._boards:
-            prefix, estimator = f"/{config.robot}/{part}", f"/wholeBodyDynamics/{part}"
-            self._states[part] = self._output(f"{prefix}/stateExt:o")
+            board, estimator = f"/{config.robot}/{part}", f"{prefix}/wholeBodyDynamics/{part}"
+            self._states[part] = self._output(f"{board}/stateExt:o")
             self._estimates[part] = [
                 self._output(f"{estimator}/{port}:o") for port in ("Torques", "cartesianEndEffectorWrench")
             ]
             commands = self._yarp.Port()  # from YARP 3.12 on, waiting on a BufferedPort holds the GIL
-            self._ports.append(opened(commands, f"{prefix}/command:i"))
+            self._ports.append(opened(commands, f"{board}/command:i"))
             in_background(partial(self._take_commands, part, commands))
-            self._serve(f"{prefix}/rpc:i", partial(self._answer_board, part))
+            self._serve(f"{board}/rpc:i", partial(self._answer_board, part))
         self._serve(console_port(config.robot), self._answer_console)
 
     def run(self, before_step: Callable[[], None] = lambda: None) -> None:
@@ -76,7 +80,7 @@ class SimServer:
                 publish(port, content, count, stamp, patience if port is self._clock else patience / 4)
             # Leave the controller time to answer. In lockstep, on a busy machine, leave its clients some too.
             now = time.monotonic()
-            rest = min(2 * (now - stepped), _LONGEST_REST) if self._lockstep else self._interval / 2
+            rest = min(now - stepped, _LONGEST_REST) if self._lockstep else self._interval / 2
             deadline = max(deadline + self._interval, now + rest)
             time.sleep(max(deadline - time.monotonic(), 0) if messages else 0.005)
             with self._lock:

@@ -13,7 +13,8 @@ from tests.lab import eventually
 
 # Experiment 2 is most of the demo's time, and tests/experiments/test_paper.py runs the whole of it.
 SHORTENED = """
-import sys
+import os, sys
+os.sched_setaffinity(0, range(min(os.cpu_count(), 2)))  # two rigs, wherever the tests' worker is kept
 from jl_yarp_module.cli import main
 from jl_yarp_module.experiments import paper
 step, sinusoid, push = paper.experiments()
@@ -64,6 +65,7 @@ def test_the_demo_reports_what_happened_and_leaves_no_process(tmp_path):
 def test_an_interrupted_demo_leaves_no_process(tmp_path, ending):
     demo, family = start_demo(tmp_path)
     assert any("are up" in line for line in demo.stdout)
-    assert len(family()) == 5  # itself, the name server, the simulator, the module and its watchdog
+    rigs = min(os.cpu_count(), 2)
+    assert len(family()) == 2 + 3 * rigs  # itself and the name server; a simulator, a module and its watchdog
     demo.send_signal(ending), demo.wait()
     eventually(lambda: family() == [])

@@ -2,7 +2,7 @@
 
 import signal
 
-from jl_yarp_module.module.patience import for_gazebo
+from jl_yarp_module.module.gazebo import for_gazebo
 from jl_yarp_module.robot.ports import console_port, opened, wrench_port
 from jl_yarp_module.runtime.locate import load_yarp
 from tests.lab import eventually

@@ -82,5 +82,5 @@ def test_noise_has_its_size_and_its_seed():
     plant = Plant(leg(plant={"position_noise": 0.001, "speed_noise": 0.1}))
     samples = np.array([plant.measure() for _ in range(2000)])
     assert samples.std(axis=0) == pytest.approx(np.array([[0.001] * 2, [0.1] * 2]), rel=0.1)
-    plant.reseed()
+    plant.reset(plant.settings)
     assert (np.array(plant.measure()) == samples[0]).all()
