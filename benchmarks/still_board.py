@@ -22,6 +22,7 @@ class _Part:
             opened(yarp.Port(), f"/{robot}/{name}/{port}") for port in ("stateExt:o", "rpc:i", "command:i")
         )
         self.received: list[float] = []
+        self._command = yarp.Bottle()
         self._message = bottles.fill(yarp.Bottle(), self._protocol.state())
         in_background(self._answer), in_background(self._listen)
 
@@ -30,15 +31,15 @@ class _Part:
         self._state.write(self._message)
 
     def _listen(self) -> None:
-        message = self._yarp.Bottle()
         while True:
-            self._commands.read(message)
+            self._commands.read(message := self._yarp.Bottle())
             self.received.append(time.monotonic())
-            self._protocol.stream(bottles.to_list(message))
+            self._command = message  # parsed only when asked for, or the boards would be the bottleneck
 
     def _answer(self) -> None:
         request, firmware = self._yarp.Bottle(), self._firmware
         while self._rpc.read(request, True):
+            self._protocol.stream(bottles.to_list(self._command))
             modes, reply = firmware.broadcast.modes, self._protocol.answer(bottles.to_list(request))
             if modes != tuple(firmware.modes):
                 firmware.broadcast = firmware.broadcast._replace(modes=tuple(firmware.modes))

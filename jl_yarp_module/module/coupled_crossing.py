@@ -5,6 +5,7 @@ import numpy as np
 from ..control.arrays import Array
 from ..control.controller import Controller
 from ..robot.interface import Fault
+from .monitor import first_outside
 
 
 class CoupledCrossing:
@@ -15,13 +16,15 @@ class CoupledCrossing:
         self._tolerance = config.crossing_tolerance * coupled.degree
         self._standoff = coupled.standoff(controller.joints, config.standoff)
         self._room = np.maximum(self._standoff - coupled.margins(q), 0) * controller.guarded
+        self._eased = self._room.any()
 
     def fault(self, q: Array) -> Fault | None:
         if not (coupled := self._controller.coupled).names:
             return None
-        margins = coupled.margins(q)
-        if self._room.any():
-            self._room = (self._standoff - margins).clip(0, self._room)
-        for index in np.flatnonzero(margins + self._room < -self._tolerance).tolist():
-            return Fault("limit-crossed", coupled.describe(index, coupled.values(q)[index]))
-        return None
+        if self._eased:
+            self._room = (self._standoff - coupled.margins(q)).clip(0, self._room)
+            self._eased = self._room.any()
+        values = coupled.values(q)
+        if (index := first_outside(values, coupled.low, coupled.high, self._tolerance + self._room)) < 0:
+            return None
+        return Fault("limit-crossed", coupled.describe(index, values[index]))

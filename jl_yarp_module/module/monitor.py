@@ -3,6 +3,7 @@
 import math
 
 from ..config import Config
+from ..control.compiled import Vector, kernel
 from ..control.joint_space import JointSpace
 from ..control.joints import Joints
 from ..robot import modes
@@ -25,9 +26,8 @@ class Monitor:
         self._joints, self._boards = joints, config.parts
         self._timeout = timeout
         self._patience = math.ceil(self._timeout / config.period - 1e-9)
-        # Lists, because after a sleep each kind of NumPy call costs as much as a whole loop over them.
-        self._tolerance = (config.crossing_tolerance * joints.degree).tolist()
-        self._jump, self._absurd = (_JUMP * joints.degree).tolist(), (_ABSURD_SPEED * joints.max_speed).tolist()
+        self._tolerance = config.crossing_tolerance * joints.degree
+        self._jump, self._absurd = _JUMP * joints.degree, _ABSURD_SPEED * joints.max_speed
         self._last: State | None = None
         self._unchanged = [self._patience] * len(self._boards)
         self.t, self.fresh = 0.0, False
@@ -53,28 +53,25 @@ class Monitor:
         return max(self._unchanged) < self._patience and not (self._last and self._last.silent)
 
     def wrong_mode(self, state: State, allowed: tuple[str, ...]) -> Fault | None:
-        for name, mode in zip(self._joints.names, state.modes, strict=True):
+        if wrong := set(state.modes).difference(allowed):
+            name, mode = next(pair for pair in zip(self._joints.names, state.modes, strict=True) if pair[1] in wrong)
             if mode == modes.HARDWARE_FAULT:
                 return Fault(
                     "hardware-fault",
                     f"{name} is in hardware fault, and unpowered. On a real iCub the usual cause is that "
                     "wholeBodyDynamics is not running. Find the cause, then send 'reset hardware'",
                 )
-            if mode not in allowed:
-                wanted = modes.word(allowed[0])
-                return Fault("mode-lost", f"{name} is in {modes.word(mode)} mode, not in {wanted} mode")
+            return Fault("mode-lost", f"{name} is in {modes.word(mode)} mode, not in {modes.word(allowed[0])} mode")
         if state.compliant:
             seen = f"{', '.join(state.compliant)} turned compliant, and position mode would not have held it"
             return Fault("compliant", f"{seen}. It is made stiff again; find the program that changed it")
         return None
 
     def crossing(self, state: State, space: JointSpace) -> Fault | None:
-        rows = zip(state.q.tolist(), space.low.tolist(), space.high.tolist(), self._tolerance, strict=True)
-        for i, (q, low, high, tolerance) in enumerate(rows):
-            if q < low - tolerance or q > high + tolerance:
-                q, low, high = (value / self._joints.unit[i] for value in (q, low, high))
-                return Fault("limit-crossed", f"{self._joints.names[i]} is at {q:.2f}, outside [{low:.2f}, {high:.2f}]")
-        return None
+        if (i := first_outside(state.q, space.low, space.high, self._tolerance)) < 0:
+            return None
+        q, low, high = (value[i] / self._joints.unit[i] for value in (state.q, space.low, space.high))
+        return Fault("limit-crossed", f"{self._joints.names[i]} is at {q:.2f}, outside [{low:.2f}, {high:.2f}]")
 
     def _judge(self, state: State, last: State, dt: float) -> Fault | None:
         if state.silent:
@@ -85,11 +82,8 @@ class Monitor:
             return Fault("stale-state", f"no new state from {board} for {self._timeout * 1000:g} ms")
         if not dt >= 0:
             return Fault("clock-reset", f"the robot's clock went from {last.stamps[0]:.3f} to {state.stamps[0]:.3f} s")
-        rows = zip(state.q.tolist(), state.dq.tolist(), last.q.tolist(), last.dq.tolist(), strict=True)
-        for i, (q, dq, last_q, last_dq) in enumerate(rows):
-            reach = self._jump[i] + 2 * dt * max(abs(last_dq), abs(dq))
-            if not (abs(q - last_q) <= reach and abs(dq) < self._absurd[i]):
-                return self._bad_reading(i, q, dq, last_q)
+        if (i := _first_bad(state.q, state.dq, last.q, last.dq, dt, self._jump, self._absurd)) >= 0:
+            return self._bad_reading(i, *map(float, (state.q[i], state.dq[i], last.q[i])))
         if not math.isfinite(sum(state.others.values())):
             name = next(name for name, value in state.others.items() if not math.isfinite(value))
             return Fault("invalid-state", f"{name}, which the model needs, reads {state.others[name]}")
@@ -102,3 +96,22 @@ class Monitor:
         if not math.isfinite(q + dq):
             return Fault("invalid-state", f"{name} reads position {q:g} and speed {dq:g}")
         return Fault("encoder-jump", f"{name} went from {before:.2f} to {q:.2f} in one sample, at speed {dq:.0f}")
+
+
+@kernel
+def first_outside(values: Vector, low: Vector, high: Vector, tolerance: Vector) -> int:
+    """The index of the first value that is more than its tolerance past a bound, or −1."""
+    for i in range(len(values)):
+        if values[i] < low[i] - tolerance[i] or values[i] > high[i] + tolerance[i]:
+            return i
+    return -1
+
+
+@kernel
+def _first_bad(q: Vector, dq: Vector, last_q: Vector, last_dq: Vector, dt: float, jump: Vector, absurd: Vector) -> int:
+    """The first joint that has jumped, is absurdly fast or reads NaN, or −1."""
+    for i in range(len(q)):
+        reach = jump[i] + 2 * dt * max(abs(last_dq[i]), abs(dq[i]))
+        if not (abs(q[i] - last_q[i]) <= reach and abs(dq[i]) < absurd[i]):
+            return i
+    return -1

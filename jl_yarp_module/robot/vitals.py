@@ -48,7 +48,7 @@ class PartialSilence:
         if step:
             self._recent.append((self._ticks, said))
             self._short.append(0 < step < _SHORT * self._usual and not self._whole_periods(step))
-            self._frozen = self._judge() if sum(self._short) >= self._steps - 1 else []
+            self._frozen = self._judge() if self._short.count(True) >= self._steps - 1 else []
         return self._frozen
 
     def _whole_periods(self, step: float) -> bool:

@@ -1,9 +1,11 @@
 """A joint that the torque is not going to stop."""
 
 from collections import deque
+from typing import Annotated
 
 import numpy as np
 
+from ...control.compiled import Records, Vector, fields, kernel, records
 from ...control.joints import Joints
 from ...robot.interface import Fault
 from .moment import Moment
@@ -19,6 +21,10 @@ _CHECK = (
     "Check that neither its axis nor its motor is reversed, that 'drive' and 'torque_lag' fit the robot, "
     "and that nothing pushes it beyond its rating"
 )
+_NONE, _LATE, _UNBRAKED, _TOO_FAST = range(4)
+
+_JOINT = fields("degree", "max_torque", "too_fast", "braked", "braked_hard")  # the last two count samples in a row
+_Joints = Annotated[Records, 1, _JOINT]
 
 
 class Runaway:
@@ -26,34 +32,57 @@ class Runaway:
 
     def __init__(self, joints: Joints) -> None:
         self._joints = joints
-        self._too_fast = np.maximum(_OVERSPEED * joints.max_speed, joints.max_speed + _OVERSPEED_FLOOR * joints.degree)
+        too_fast = np.maximum(_OVERSPEED * joints.max_speed, joints.max_speed + _OVERSPEED_FLOOR * joints.degree)
+        self._each = records(
+            _JOINT, len(joints.names), degree=joints.degree, max_torque=joints.max_torque, too_fast=too_fast
+        )
         self._recent: deque[Moment] = deque(maxlen=_BRAKING_SAMPLES + 1)
-        self._braked, self._braked_hard = np.zeros((2, len(joints.names)))  # for how many samples in a row
 
     def fault(self, now: Moment) -> Fault | None:
-        joints, recent = self._joints, self._recent
+        recent = self._recent
         recent.append(now)
         if len(recent) < 3:
             return None
-        side, speed = np.sign(now.dq), abs(now.dq)
-        room = np.where(side > 0, now.high - now.q, now.q - now.low)
-        braking = side * (now.bias - now.torque) / joints.max_torque
-        self._braked = (self._braked + 1) * (braking > 0)
-        self._braked_hard = (self._braked_hard + 1) * (braking > _HARD_BRAKING)
-        # Speed that our own torque gave is no worry. What is gained although we brake will go on being gained.
-        gaining = np.maximum(side * (now.dq - recent[-3].dq), 0) / (now.t - recent[-3].t) * (self._braked > _ARRIVAL)
+        ddq = (now.dq - recent[-3].dq) / (now.t - recent[-3].t)
+        i, sign = _first_sign(self._each, now.q, now.dq, ddq, recent[0].dq, now.torque - now.bias, now.low, now.high)
+        return None if sign == _NONE else self._describe(now, i, sign)
 
-        soon, later = (speed * t + gaining * (t**2 / 2) for t in (_LATENCY, 2 * _LATENCY))
-        late = np.maximum(soon, later - _OVERSHOOT * joints.degree) > room
-        unbraked = (self._braked_hard > _BRAKING_SAMPLES) & (speed >= side * recent[0].dq)
-        for i in np.flatnonzero((speed > self._too_fast) | ((late | unbraked) & (speed > _MOVING * joints.degree))):
-            unit = joints.unit[i]
-            if late[i]:
-                why = f"only {room[i] / unit:.3g} from its limit"
-            elif unbraked[i]:
-                why = "and hard braking does not slow it"
-            else:
-                why = f"where max_speed is {joints.max_speed[i] / unit:.3g}"
-            seen = f"{joints.names[i]} moves at {now.dq[i] / unit:.4g} under a torque of {now.torque[i]:.1f}, {why}"
-            return Fault("runaway", f"{seen}. {_CHECK}")
-        return None
+    def _describe(self, now: Moment, i: int, sign: int) -> Fault:
+        joints, unit = self._joints, self._joints.unit[i]
+        room = now.high[i] - now.q[i] if now.dq[i] > 0 else now.q[i] - now.low[i]
+        why = {
+            _LATE: f"only {room / unit:.3g} from its limit",
+            _UNBRAKED: "and hard braking does not slow it",
+            _TOO_FAST: f"where max_speed is {joints.max_speed[i] / unit:.3g}",
+        }
+        seen = f"{joints.names[i]} moves at {now.dq[i] / unit:.4g} under a torque of {now.torque[i]:.1f}, {why[sign]}"
+        return Fault("runaway", f"{seen}. {_CHECK}")
+
+
+@kernel
+def _first_sign(
+    joints: _Joints, q: Vector, dq: Vector, ddq: Vector, dq_before: Vector, push: Vector, low: Vector, high: Vector
+) -> tuple[int, int]:
+    """Counts this sample, and returns the first joint that runs away, with the sign of it.
+
+    `push` is our torque beyond the bias, and `dq_before` the speed of `_BRAKING_SAMPLES` ago.
+    """
+    found = 0, _NONE
+    for i in range(len(q) - 1, -1, -1):
+        joint, side, speed = joints[i], np.sign(dq[i]), abs(dq[i])
+        room, braking = high[i] - q[i] if side > 0 else q[i] - low[i], -side * push[i] / joint.max_torque
+        joint.braked = joint.braked + 1 if braking > 0 else 0
+        joint.braked_hard = joint.braked_hard + 1 if braking > _HARD_BRAKING else 0
+        # Speed that our own torque gave is no worry. What is gained although we brake will go on being gained.
+        gaining = max(side * ddq[i], 0) if joint.braked > _ARRIVAL else 0.0
+        soon = speed * _LATENCY + gaining * _LATENCY**2 / 2
+        later = speed * 2 * _LATENCY + gaining * (2 * _LATENCY) ** 2 / 2
+        if speed <= _MOVING * joint.degree:
+            continue
+        if max(soon, later - _OVERSHOOT * joint.degree) > room:
+            found = i, _LATE
+        elif joint.braked_hard > _BRAKING_SAMPLES and speed >= side * dq_before[i]:
+            found = i, _UNBRAKED
+        elif speed > joint.too_fast:
+            found = i, _TOO_FAST
+    return found
