@@ -21,6 +21,7 @@ import numpy as np
 
 from jl_yarp_module import Client
 from jl_yarp_module.control.arrays import Array
+from jl_yarp_module.module.process import confine_all_threads
 from jl_yarp_module.robot.ports import exists
 
 from .still_board import StillBoards
@@ -92,10 +93,13 @@ def deadlines(
 ) -> dict[str, str]:
     ours.period = 1 / rate
     idler, module = start_plain(processes, "empty", ours), start_module(processes, ours, f"cpus={cpus}")
+    every = os.sched_getaffinity(0)
+    confine_all_threads(every.difference(cpus) or every)  # real boards take none of the module's processor
     with Client() as client:
         client.start()
         ((times, _, cpu),) = watch(seconds, (ours, module))
         status = client.status()
+    confine_all_threads(every)
     idler.send_signal(signal.SIGINT), idler.wait()
     module.terminate(), module.wait()
     ours.period = None

@@ -43,7 +43,7 @@ def prepare_control_thread(config: Config) -> None:
     gc.disable()
     try:
         if config.cpus:
-            _confine_all_threads(config.cpus)
+            confine_all_threads(config.cpus)
     except (OSError, AttributeError, OverflowError) as error:
         log.warning("cpus: cannot run on %s (%s); going on with all of them", config.cpus, error)
     try:
@@ -58,7 +58,7 @@ def prepare_control_thread(config: Config) -> None:
         )
 
 
-def _confine_all_threads(cpus: Iterable[int]) -> None:
+def confine_all_threads(cpus: Iterable[int]) -> None:
     """YARP's too, since state and torque pass through them, and waking another processor is slow."""
     for thread in os.listdir("/proc/self/task"):
         with suppress(ProcessLookupError):

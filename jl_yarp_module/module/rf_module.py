@@ -74,7 +74,7 @@ class JlModule(yarp.RFModule):  # type: ignore[name-defined]
         self._supervisor = Supervisor(config, self._robot)
         self._commands, self._mailbox, self._timing = Commands(self._supervisor), Mailbox(), TimingLog()
         self._recorder, self._streams = Recorder(config), Streams(config.name)
-        self._publisher = Publisher(config.name, config.units, self._timing)
+        self._publisher = Publisher(config, self._timing)
         self._bulletin, self._overruns = Bulletin(), Overruns(config.period)
         if config.record:
             log.info("recording to %s", self._recorder.start())
@@ -182,7 +182,7 @@ class JlModule(yarp.RFModule):  # type: ignore[name-defined]
         supervisor = self._supervisor
         while supervisor.news:
             self._recorder.save_fault(supervisor.news.popleft())
-        if supervisor.phase in (Phase.IDLE, Phase.ACTIVE):
+        if self._bulletin.due() and supervisor.phase in (Phase.IDLE, Phase.ACTIVE):
             note, silence, streams = self._bulletin.note, self._robot.whole_body.silence(), self._streams
             note("state", f"the state is {supervisor.state}")
             note("estimator", silence and f"wholeBodyDynamics is absent: {silence}", logging.WARNING)

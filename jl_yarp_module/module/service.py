@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from ..config import Config
 from ..errors import InputError, JlError, RobotError
 from ..robot import bottles
 from ..robot.ports import opened, publish
@@ -18,6 +19,7 @@ from .outbox import Outbox
 from .telemetry import Sample, TimingLog
 
 _ANSWER_TIMEOUT = 12.0
+_LOOK = 0.1  # s: with no reader, the publisher's thread wakes only this often, to look for one
 
 
 class Mailbox:
@@ -69,16 +71,16 @@ class Streams:
 class Publisher:
     """`state:o`, written from a thread of its own. A reader that falls behind misses messages."""
 
-    def __init__(self, name: str, units: list[float], timing: TimingLog) -> None:
-        self._unit, self._timing = np.array(units), timing
-        self.port = opened(load_yarp().BufferedPortBottle(), f"{name}/state:o")
-        self._read = False
+    def __init__(self, config: Config, timing: TimingLog) -> None:
+        self._unit, self._timing = np.array(config.units), timing
+        self.port = opened(load_yarp().BufferedPortBottle(), f"{config.name}/state:o")
+        self._read, self._look_every = False, max(round(_LOOK / config.period), 1)
         self.outbox = Outbox(self._publish, capacity=20)
         self._count, self._summary, self._summarised = 0, timing.summary(), 0.0
 
     def offer(self, sample: Sample) -> None:
         self._count += 1
-        if self._read or self._count % 10 == 0:  # with no reader, the thread only wakes to look for one
+        if self._read or self._count % self._look_every == 0:
             self.outbox.put((self._count, sample))
 
     def _publish(self, item: tuple[int, Sample]) -> None:

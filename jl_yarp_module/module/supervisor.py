@@ -176,7 +176,7 @@ class Supervisor:
     def _review(self, t: float, state: State) -> None:
         """The checks that can wait until the torque has left."""
         self.heat.update(t, state, self._torque if self._streaming else None)
-        if self.output:
+        if self.output and self._loss.due(t):
             studying = not self.controller.guarded or self.config.crossing_tolerance >= _ANY_CROSSING
             if lost := self._loss.fault(Moment.after(self.controller, t, state.dq, self.output), sensors_only=studying):
                 self.output = None  # its estimate of the load cannot be trusted either

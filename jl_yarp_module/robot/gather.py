@@ -6,7 +6,6 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..config import Config
-from ..control.arrays import Array, rows_of
 from . import modes
 from .interface import Reading, State
 from .turns import turn_counters
@@ -39,8 +38,6 @@ class Gather:
         self._names, self._axes, parts = list(config.joints), axes, config.parts
         boards = {name: parts.index(str(joint.part)) for name, joint in config.joints.items()}
         self._places = [(board, axes[board].index(name), unit(name)) for name, board in boards.items()]
-        self._columns = np.array([sum(map(len, axes[:board])) + axis for board, axis, _ in self._places])
-        self._units = np.array([(unit, unit, 1.0) for *_, unit in self._places]).T.copy()
         needed = other_joints(config)
         self._others = [
             (name, board, axis, unit(name))
@@ -56,9 +53,14 @@ class Gather:
 
     def state(self, readings: Sequence[Reading], watched: Sequence[Sequence[float]]) -> State:
         """`watched` holds the positions of each watched board, or nothing if it is yet to speak."""
-        q, dq, torque = self._measured(readings)
+        q, dq, torque = [], [], []
+        for board, axis, unit in self._places:
+            said = readings[board]
+            q.append(said.positions[axis] * unit)
+            dq.append(said.speeds[axis] * unit)
+            torque.append(said.torques[axis])
         for slot, turns in self._turns.items():
-            q[slot] = turns.unwrap(float(q[slot]))
+            q[slot] = turns.unwrap(q[slot])
         blank, silent = False, list[str]()
         for said, names, (zeros, silence) in zip(readings, self._axes, self._vitals, strict=False):
             blank |= zeros.doubtful(said)
@@ -67,9 +69,9 @@ class Gather:
         positions = [*(said.positions for said in readings), *watched]
         return State(
             stamps=tuple(said.stamp for said in readings),
-            q=q,
-            dq=dq,
-            torque=torque,
+            q=np.array(q),
+            dq=np.array(dq),
+            torque=np.array(torque),
             modes=self._modes,
             others={name: positions[b][axis] * unit for name, b, axis, unit in self._others if positions[b]},
             others_in_torque=self._others_in_torque,
@@ -77,15 +79,6 @@ class Gather:
             silent=tuple(silent),
             compliant=self._compliant,
         )
-
-    def _measured(self, readings: Sequence[Reading]) -> tuple[Array, ...]:
-        """Positions, speeds and torques of the controlled joints."""
-        positions, speeds, torques = list[float](), list[float](), list[float]()
-        for said in readings:
-            positions += said.positions
-            speeds += said.speeds
-            torques += said.torques
-        return rows_of(np.array((positions, speeds, torques)).take(self._columns, axis=1) * self._units)
 
     def _sort_modes(self, readings: Sequence[Reading]) -> None:
         """They seldom change, so the result is kept."""

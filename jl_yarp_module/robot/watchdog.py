@@ -58,8 +58,10 @@ class Watchdog:
                 start_new_session=True,  # what is sent to the module's terminal or group must not reach it
             )
         os.close(their_end)
-        with suppress(OSError, AttributeError):  # a module that hangs may hog the processors that it was confined to
-            os.sched_setaffinity(self._process.pid, range(os.cpu_count() or 1))
+        # Off the module's processors: it would cost the tick its time and caches, and a module that hangs may hog them.
+        every = set(range(os.cpu_count() or 1))
+        with suppress(OSError, AttributeError):
+            os.sched_setaffinity(self._process.pid, every.difference(config.cpus if config else ()) or every)
         assert self._process.stdin
         self._pipe, self.armed, self.tripped, self.alive = self._process.stdin, False, False, True
         said = os.read(self._news, 4096) if select.select([self._news], [], [], _STARTING)[0] else b"it took too long"

@@ -11,6 +11,7 @@ from .interface import WholeBody
 from .ports import connect, opened
 
 _SILENCE = 0.04  # s: four of its usual periods
+_LOOK = 0.005  # s: a faster loop need not look at every tick
 
 
 def port_names(config: Config) -> tuple[dict[str, str], list[str]]:
@@ -40,12 +41,16 @@ class WholeBodyPorts:
         self._wrenches = [_Source(name, f"{local}/wrench{index}:i") for index, name in enumerate(wrenches)]
         self._sources = [*self._torques.values(), *self._wrenches]
         self._places = [(self._torques.get(str(joint.part)), axis_of[name]) for name, joint in config.joints.items()]
-        self._patience = max(round(max(_SILENCE, config.state_timeout or 0) / config.period), 4)
+        self._ticks, self._look_every = 0, max(int(_LOOK / config.period), 1)
+        self._patience = max(round(max(_SILENCE, config.state_timeout or 0) / config.period / self._look_every), 4)
         self._expected: set[str] = set()
         self.latest = self._read()
 
     def poll(self) -> None:
         """Once a tick. Silence is counted in ticks, so a pause is none."""
+        self._ticks += 1
+        if self._ticks % self._look_every:
+            return
         changed = False
         for source in self._sources:
             message = source.port.read(False)

@@ -21,7 +21,7 @@ log = logging.getLogger(__name__)
 
 _OPENING = 20.0  # s, for all boards to answer
 _LOADING = 10.0  # s of real time, for a new watchdog
-_BEAT = 0.002  # s: the watchdog needs no more than this
+_BEAT = 0.005  # s: the watchdog needs no more than this
 _LONGEST_WAIT = 0.5  # s of real time
 _SILENCE = 0.5  # s of real time without state, after which the boards are opened anew
 

@@ -204,13 +204,14 @@ def test_it_holds_the_leg_on_the_wall_clock_and_goes_on_without_the_cpus_it_aske
     assert "cpus: cannot run on [4096]" in lab.log(lab.module)
 
 
-def test_cpus_confines_every_thread_of_the_module_and_never_its_watchdog(lab):
+def test_cpus_confines_every_thread_of_the_module_and_keeps_its_watchdog_off_them(lab):
     everywhere = os.sched_getaffinity(0)
     lab.configure(cpus=[max(everywhere)]).bring_up().client.start()
     (first,) = watchdog_of(lab.module)
     os.kill(first, signal.SIGKILL)  # the next one is a child of a confined thread
     lab.fault(), lab.client.reset(), lab.client.start()
-    assert os.sched_getaffinity(*set(watchdog_of(lab.module)) - {first}) >= everywhere
+    others = set(range(os.cpu_count())) - {max(everywhere)}
+    assert os.sched_getaffinity(*set(watchdog_of(lab.module)) - {first}) == (others or everywhere)
     statuses = [read_or_empty(task / "status") for task in Path(f"/proc/{lab.module.pid}/task").iterdir()]
     assert set(re.findall(r"Cpus_allowed_list:\s*(\S+)", "".join(statuses))) == {str(max(everywhere))}
 

@@ -9,18 +9,20 @@ from .runaway import Runaway
 
 
 class LossWatch:
-    """Make one for each stay in torque mode, and show it every tick."""
+    """Make one for each stay in torque mode, and show it each tick that is `due`."""
 
     def __init__(self, joints: Joints) -> None:
         self._speed, self._runaway, self._oscillation = FalseSpeed(joints), Runaway(joints), Oscillation(joints)
         self._last: Moment | None = None
 
+    def due(self, t: float) -> bool:
+        return self._last is None or t - self._last.t >= 0.75 * INTERVAL
+
     def fault(self, now: Moment, sensors_only: bool = False) -> Fault | None:
         """`sensors_only` is for a user who studies wild motion, and does not want it stopped."""
-        last = self._last or now
-        if self._last and now.t - last.t < 0.75 * INTERVAL:
+        if not self.due(now.t):
             return None
-        self._last = now
+        last, self._last = self._last or now, now
         false_speed = self._speed.fault(last, now)
         runaway, oscillation = self._runaway.fault(now), self._oscillation.fault(now)  # they keep up their memory
         return false_speed or (None if sensors_only else runaway or oscillation)
