@@ -49,7 +49,7 @@ class WholeBodyPorts:
     def poll(self) -> None:
         """Once a tick. Silence is counted in ticks, so a pause is none."""
         self._ticks += 1
-        if self._ticks % self._look_every:
+        if (self._ticks - 1) % self._look_every:  # the first call looks
             return
         changed = False
         for source in self._sources:
