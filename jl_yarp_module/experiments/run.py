@@ -54,7 +54,7 @@ class Summary:
 
 
 class Run:
-    """`table` has one named column for each of the file's; `t` counts from the first row.
+    """`table` has each of the file's columns, by name; `t` counts from the first row.
 
     `coupled` names the coupled limits. Positions are in degrees or metres, as in the file.
     """
@@ -68,7 +68,7 @@ class Run:
         self._softening = {name: softening_column(name, name in about["prismatic"]) for name in self.joints}
         columns = header(self.joints, about["prismatic"], len(about["wrenches"]), self.coupled)
         self.table = read_sheet(path, columns)
-        missing = [column for column in columns if column not in self.table.dtype.names]
+        missing = [column for column in columns if column not in self.table]
         self.has_softening = not set(self._softening.values()) <= set(missing)
         for column in missing:
             if column != "overruns" and (self.has_softening or column not in self._softening.values()):

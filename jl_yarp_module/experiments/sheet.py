@@ -10,31 +10,52 @@ from pathlib import Path
 from typing import Any, TextIO
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..errors import ConfigError
 from . import cells
 
 log = logging.getLogger(__name__)
 
+Columns = dict[str, NDArray[Any]]
+
 _TIME = "time_s"
 _WORDS = {"state": "U8", "fault": "U24", "law": "U24", "guard": "U4", "verdict": "U10"}
 _SEPARATORS = ",;\t|"
-_BATCH = 4_000_000  # characters. An hour is a gigabyte of text, so it is never all in memory
+_BATCH = 8_000_000  # characters. An hour is a gigabyte of text, so it is never all in memory
 
 
-def read_sheet(path: Path, known: Sequence[str]) -> Any:
-    """A structured array, with a field for each column that has a name. `known` says how ours are spelled."""
+def read_sheet(path: Path, known: Sequence[str]) -> Columns:
+    """Each column that has a name. `known` says how ours are spelled."""
     try:
         with _open(path) as file:
-            sheet = _Sheet(path, file, known)
-            packed = bytearray()  # grows in place; joining arrays would need the memory twice
-            for rows in sheet.batches():
-                packed += rows.tobytes()
+            sheet, most, rows = _Sheet(path, file, known), _most_rows(path), 0
+            columns = _empty_columns(sheet.named, most)
+            for batch in sheet.batches():
+                end = min(rows + len(batch[_TIME]), most)  # a file that is still being written has grown since
+                for name, column in columns.items():
+                    column[rows:end] = batch[name][: end - rows]
+                rows = end
     except OSError as error:
         raise ConfigError(f"{path}: {error.strerror}") from None
-    if not packed:
+    if not rows:
         raise ConfigError(f"{path}: the recording has no rows")
-    return np.frombuffer(packed, sheet.dtype)[sheet.named]
+    return {name: column[:rows] for name, column in columns.items()}
+
+
+def _most_rows(path: Path) -> int:
+    """No fewer than the lines below the first, whatever ends them."""
+    count = 0
+    with path.open("rb") as file:
+        while block := file.read(1 << 20):
+            count += block.count(b"\n") + (block.count(b"\r") - block.count(b"\r\n") if b"\r" in block else 0)
+    return count
+
+
+def _empty_columns(names: Sequence[str], rows: int) -> Columns:
+    """The numbers share one block, which the system hands out far faster than hundreds of growing ones."""
+    numbers = iter(np.empty((len(names), rows)))
+    return {name: np.empty(rows, _WORDS[name]) if name in _WORDS else next(numbers) for name in names}
 
 
 class _Sheet:
@@ -56,6 +77,7 @@ class _Sheet:
         self._decimal: str | None = None
 
     def batches(self) -> Iterator[Any]:
+        """Each gives a column by its name."""
         long = self._path.stat().st_size > _BATCH  # a short file is read before Arrow would be imported
         while lines := self._file.readlines(_BATCH):
             self._decimal = self._decimal or cells.decimal_mark(lines[:20], self._separator)
@@ -67,7 +89,7 @@ class _Sheet:
                 self._line += len(lines)
                 yield rows
 
-    def _read_plain(self, text: str) -> Any:
+    def _read_plain(self, text: str) -> Columns | None:
         """Many times faster than by cell. None if anything in the text needs a closer look."""
         from .bulk import read_bulk
 

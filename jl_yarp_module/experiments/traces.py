@@ -67,9 +67,8 @@ def _near(t: Array, events: Sequence[Event]) -> Any:
 
 
 def _line_data(line: Line, stretch: int, near: Any) -> dict[str, Any]:
-    values = np.ascontiguousarray(line.values)  # a column of a long table is slow to walk, so only once
-    rows = np.flatnonzero(kept_rows(values, stretch) | near)
-    values = values[rows]
+    rows = np.flatnonzero(kept_rows(line.values, stretch) | near)
+    values = line.values[rows]
     largest = np.finfo(np.float32).max
     values = np.where(np.isfinite(values), values.clip(-largest, largest), np.nan)
     return line._asdict() | {"values": _packed(values, "<f4"), "steps": _packed(np.diff(rows, prepend=0), "<u4")}

@@ -49,9 +49,9 @@ def test_an_experiment_runs(number):
 
 def test_a_scenario_with_every_key_is_recorded_in_the_same_columns(tmp_path):
     assert main(["simulate", str(RELEASED / "every-event.yaml"), "--record", str(tmp_path / "run.csv")]) == 0
-    summary, columns = Run(tmp_path / "run.csv").summary(), Run(RECORDING).table.dtype.names
+    summary, columns = Run(tmp_path / "run.csv").summary(), list(Run(RECORDING).table)
     assert summary.fault and summary.push == pytest.approx(20)
-    assert Run(tmp_path / "run.csv").table.dtype.names[: len(columns)] == columns
+    assert list(Run(tmp_path / "run.csv").table)[: len(columns)] == columns
 
 
 def test_a_recording_is_reported_and_its_configuration_loads(tmp_path, capsys):
