@@ -11,7 +11,7 @@ demo: .venv/.installed
 
 test: .venv/.dev
 	$(BIN)/jl-yarp setup-yarp
-	$(BIN)/python -c "import jl_yarp_module.control.controller, jl_yarp_module.sim.geared_drives"  # compiles the kernels
+	$(BIN)/python -c "import jl_yarp_module.module.commands, jl_yarp_module.sim.geared_drives"  # compiles the kernels
 	$(BIN)/python -m pytest -n auto --dist loadfile --no-loadscope-reorder  # each worker has a network of its own
 
 lint: .venv/.dev

@@ -13,7 +13,9 @@ from ..runtime.locate import CHOICE, Runtime, installed_version
 from ..runtime.network import Processes, isolate
 from .setup import say
 
-_FIRST_IMPORTS = "import jl_yarp_module.control.controller, jl_yarp_module.sim.geared_drives, matplotlib.figure"
+_FIRST_IMPORTS = (
+    "import jl_yarp_module.module.commands, jl_yarp_module.sim.geared_drives, jl_yarp_module.experiments.demo"
+)
 
 
 def demo(args: Namespace) -> None:

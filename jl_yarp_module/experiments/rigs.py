@@ -28,15 +28,11 @@ class Rig:
 
     def __init__(self, config: Config, processes: Processes, processor: int) -> None:
         self._processes, self._processor, self._prefix = processes, processor, f"/rig{processor}"
-        ports = config.whole_body_ports
         self._config = config.changed(
             robot=f"{config.robot}{processor}",
             name=f"{config.name}{processor}",
             recordings=str(processes.folder),
-            whole_body_ports={
-                "torques": self._prefix + ports.torques,
-                "wrenches": [self._prefix + name for name in ports.wrenches],
-            },
+            whole_body_dynamics="ignored",
             # In lockstep the robot waits for the module, so a busy machine is no reason to trip.
             watchdog_timeout=5,
             firmware={"torque_timeout": 0},

@@ -21,6 +21,7 @@ from ..robot.switch import ModeSwitch
 from ..robot.watchdog import DISARMED, READY, RELEASE_NOW, TRIPPED, shared_vector
 from .feeder import Feeder
 
+_LONGEST_NAP = 0.02  # s: a module that is killed is noticed within this
 _LINGER = 0.3  # s of the robot's time: the module's last request for torque mode may still be under way
 _QUIET = 0.5  # s of real time without state, after which the boards' answers are all that we will learn
 _HOPELESS = 10.0  # s of real time without state or answer
@@ -78,7 +79,7 @@ def _watch(rescue: Rescue, feeder: Feeder | None, clock: Clock, timeout: float, 
     upkeep = in_background(clock.maintain)
     while True:
         # Letters are taken in batches, so that this process does not wake in the middle of each tick.
-        time.sleep(0.005 if armed else 0.02)
+        time.sleep(min(timeout / 12, _LONGEST_NAP) if armed else _LONGEST_NAP)
         now, wall = clock.now(), time.monotonic()
         if spoke():
             if not (letters := os.read(0, 1 << 16)):

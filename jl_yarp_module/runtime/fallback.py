@@ -156,7 +156,7 @@ def _programs(work: Path, compiler: list[str]) -> None:
 def _link(work: Path, sources: list[str], archives: list[str]) -> list[str]:
     rest = [f"yarp/lib/lib{name}.a" for name in (*archives, "YARP_dev", "YARP_sig", "YARP_init", "YARP_priv_hmac")]
     return [
-        *("-std=c++17", "-w", "-Iyarp/include", "-pthread"),
+        *("-std=c++17", "-w", "-pipe", "-Iyarp/include", "-pthread"),
         # Whole, and before our sources, or two versions of std::regex mix and opening a port crashes.
         *("-Wl,--whole-archive", "yarp/lib/libYARP_os.a", "-Wl,--no-whole-archive"),
         *sources,
