@@ -33,7 +33,7 @@ def overview(chapters: Sequence[Chapter]) -> Figure:
     step.set(xlim=(0.5, 2.5), ylim=_MARGINS, ylabel="margin to a limit, degrees")
     step.text(2.45, -4.5, "past the limit", color=_LIMIT, horizontalalignment="right")
     sinusoid.set(xlim=(5, 12.5))
-    jump.set(xlim=(0.4, 1.7))
+    jump.set(xlim=(0.4, 2.5))
     _name(step, "Experiment 1: a step\nknee", "s")
     _name(sinusoid, "Experiment 2: a sinusoid, faded in\nknee", "s")
     _name(push, "Experiment 3: a push\nnearest joint", "N on the sole")

@@ -7,10 +7,12 @@ from benchmarks.calibration import drift, leading_push, tracking
 from jl_yarp_module import Controller, JlError
 from jl_yarp_module.calibration.local import LocalModule
 from jl_yarp_module.calibration.plan import make_plan
-from jl_yarp_module.calibration.results import calibrated
+from jl_yarp_module.calibration.results import calibrated, with_recorded_drive
 from jl_yarp_module.config import parse_config
 from jl_yarp_module.experiments.campaign import Bench, Campaign, run_campaign
 from jl_yarp_module.module.advice import advise
+from jl_yarp_module.module.gazebo import without_gears
+from jl_yarp_module.module.recording import RecordingWriter
 from jl_yarp_module.sim.plant import Plant
 from tests.robots import leg, shipped
 
@@ -125,3 +127,10 @@ def test_a_plan_keeps_10_degrees_from_every_limit_or_is_refused(seed):
         for i, side in np.ndindex(5, 2):
             end = np.where(np.arange(5) == i, np.radians(plan.centre + (2 * side - 1) * plan.amplitude), q)
             assert controller.space.margin(end).min() >= np.radians(10) and not coupled.broken(end, tolerance=-10)
+
+
+def test_a_recording_is_fitted_with_the_drives_that_it_ran_with_unless_others_are_stated(tmp_path):
+    real, path = shipped("leg-robot"), tmp_path / "gazebo.csv"
+    RecordingWriter(path, without_gears(real), []).close()
+    assert real.geared and not with_recorded_drive(real, path).geared
+    assert with_recorded_drive(real.changed(drive="geared"), path).geared
