@@ -98,6 +98,10 @@ class Board:
         with self._calling:
             return self._references.read() if self._torque.getRefTorques(self._references.vector) else []
 
+    def reference(self, axis: int) -> float | None:
+        with self._calling:
+            return self._references.first() if self._torque.getRefTorque(axis, self._references.vector) else None
+
     def limits(self, axis: int) -> tuple[float, float] | None:
         """None where the board has none to give, which some say as (0, 0)."""
         limits = versions.position_limits(self._limits, axis)

@@ -33,18 +33,25 @@ class Echo:
     def forget(self) -> None:
         self._foreign.clear()
 
+    def doubted(self, held: Mapping[int, float]) -> list[int]:
+        """The joints for which `held` would count as a rival's."""
+        return [i for i in self._not_ours(held) if i in self._echoing]
+
     def look(self, held: Mapping[int, float]) -> Fault | None:
         """`held` gives one board's references, by the joints' places in the configuration."""
-        sent = list(reversed(self._sent.copy()))
-        foreign = [i for i, value in held.items() if not any(abs(value - ours[i]) < _TOLERANCE for ours in sent)]
+        foreign, latest = self._not_ours(held), self._sent[-1] if self._sent else []
         if any(abs(value) > _TOLERANCE and i not in foreign for i, value in held.items()):
             self._echoing.update(held)
         if not (foreign and foreign[0] in self._echoing):
             self._foreign.append(False)
-        elif self._struck_at is not sent[0]:  # one stray write counts once
-            self._struck_at, i = sent[0], foreign[0]
+        elif self._struck_at is not latest:  # one stray write counts once
+            self._struck_at, i = latest, foreign[0]
             self._foreign.append(True)
             if sum(self._foreign) >= _STRIKES:
-                seen = f"{self._names[i]} was given {held[i]:.2f} Nm while we sent {sent[0][i]:.2f}"
+                seen = f"{self._names[i]} was given {held[i]:.2f} Nm while we sent {latest[i]:.2f}"
                 return Fault("other-writer", f"{seen}: another program writes to it. Stop that program")
         return None
+
+    def _not_ours(self, held: Mapping[int, float]) -> list[int]:
+        sent = list(reversed(self._sent.copy()))
+        return [i for i, value in held.items() if not any(abs(value - ours[i]) < _TOLERANCE for ours in sent)]

@@ -95,8 +95,14 @@ class Rivals:
     def _look(self, number: int) -> None:
         board, slots = self._boards[number], self._slots[number]
         now = board.modes()
-        if any(now[axis] != modes.TORQUE for axis in slots) or not (held := board.references()):
+        if any(now[axis] != modes.TORQUE for axis in slots) or not (every := board.references()):
             return
-        if fault := self._echo.look({slot: held[axis] for axis, slot in slots.items()}):
+        held = {slot: every[axis] for axis, slot in slots.items()}
+        # Asked for all axes at once, YARP's fakeMotionControl answers with whatever was last in a buffer.
+        doubted = self._echo.doubted(held)
+        for axis, slot in slots.items():
+            if slot in doubted and (alone := board.reference(axis)) is not None:
+                held[slot] = alone
+        if fault := self._echo.look(held):
             names = ", ".join(self._clients[number].names()) or "none any more"
             self._caught = fault._replace(detail=f"{fault.detail}. Other clients of {board.remote}: {names}")

@@ -24,9 +24,7 @@ def test_check_names_each_problem_with_its_fix_and_moves_nothing(lab):
     assert has(lines, "ok limits", "configuration [-30, 85], board [-35, 85], model [-45, 134]")
     assert has(lines, "ok profile", "icub2") and has(lines, "ok drive", "ideal")
     assert has(lines, "ok state", "10.0 ms") and has(lines, "ok wholeBodyDynamics")
-    assert has(
-        check(lab, "--set", "period=0.001")[1], "ok wholeBodyDynamics"
-    )  # a fast loop skips some looks
+    assert has(check(lab, "--set", "period=0.001")[1], "ok wholeBodyDynamics")  # a fast loop skips some looks
 
     lab.sim("fail estimator-silent"), lab.sim("place r_knee 9")
     bad = [

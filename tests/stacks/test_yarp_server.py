@@ -91,18 +91,13 @@ def test_start_control_and_stop_and_the_watchdog(lab):
     lab.client.step(np.radians([3, -3]))
     sent = eventually(lambda: (now := lab.client.read()).torque[0] > 0.3 and now)
     assert sent.state == "active"
-    eventually(lambda: received_torque(board, axes[0]) > 0.3)
+    eventually(lambda: board.reference(axes[0]) > 0.3)
+    assert lab.client.wait(2).state == "active"  # long enough for a false alarm about another writer
 
     lab.client.stop()
     eventually(lambda: modes() == ["pos", "pos"])
     lab.client.start(), lab.module.kill()
     eventually(lambda: modes() == ["pos", "pos"])
-
-
-def received_torque(board, axis):
-    torques = load_yarp().DVector(len(board.names))
-    assert board._torque.getRefTorques(torques)
-    return torques[axis]
 
 
 def test_a_board_of_the_other_protocol_is_named_as_such(lab):
