@@ -46,13 +46,18 @@ def start_plain(processes: network.Processes, name: str, board: StillBoards) -> 
 
 
 def watch(seconds: float, *pairs: tuple[StillBoards, Process]) -> list[tuple[Array, Array, float]]:
-    """For each client: when its torques came, how long after a broadcast, and the share of a core that it took."""
+    """For each client: when its torques came, how long after a broadcast, and the share of a core that it took.
+
+    It ends early if the first client leaves torque mode.
+    """
     before = [cpu_seconds(process) for _, process in pairs]
     for board, _ in pairs:
         board.forget()
-    time.sleep(seconds)
+    began = time.monotonic()
+    while (lasted := time.monotonic() - began) < seconds and pairs[0][0].driven:
+        time.sleep(0.05)
     return [
-        (*board.torques(), (cpu_seconds(process) - used) / seconds)
+        (*board.torques(), (cpu_seconds(process) - used) / lasted)
         for (board, process), used in zip(pairs, before, strict=True)
     ]
 
@@ -60,6 +65,11 @@ def watch(seconds: float, *pairs: tuple[StillBoards, Process]) -> list[tuple[Arr
 def cpu_seconds(process: Process) -> float:
     fields = Path(f"/proc/{process.pid}/stat").read_text().rpartition(")")[2].split()
     return (int(fields[11]) + int(fields[12])) / os.sysconf("SC_CLK_TCK")
+
+
+def machine_times() -> Array:
+    """What all processors have spent their time on. The last is what a virtual machine's host kept from them."""
+    return np.array(Path("/proc/stat").read_text().split()[1:9], dtype=float)
 
 
 def missed(times: Array, period: float) -> float:
@@ -97,7 +107,9 @@ def deadlines(
     confine_all_threads(every.difference(cpus) or every)  # real boards take none of the module's processor
     with Client() as client:
         client.start()
+        before = machine_times()
         ((times, _, cpu),) = watch(seconds, (ours, module))
+        stolen = (spent := machine_times() - before)[-1] / spent.sum()
         status = client.status()
     confine_all_threads(every)
     idler.send_signal(signal.SIGINT), idler.wait()
@@ -109,19 +121,23 @@ def deadlines(
         "Joints": str(ours.joints),
         "Hz": str(rate),
         "`cpus`": str(cpus or "any"),
-        "State at the end": status["state"] if status["fault"] == "none" else f"fault: {status['fault']}",
+        "Lasted": f"{times[-1] - times[0]:.0f} s"
+        + ("" if status["fault"] == "none" else f", then `{status['fault']}`"),
         "Missed": f"{missed(times, 1 / rate):.2%}",
         "Empty loop": f"{floor:.2%}",
         "Allowed": f"{2 * floor + 0.001:.2%}",
         "Tick, ms: median, 99%, worst": ", ".join(f"{ms:.2f}" for ms in status["tick_ms"]),
         "Share of a core": f"{cpu:.0%}",
+        "Stolen": f"{stolen:.0%}",
     }
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", nargs="+", choices=TABLES, default=TABLES)
-    parser.add_argument("--rates", nargs="+", type=int, default=[500, 625], help="of the whole body, in Hz")
+    parser.add_argument(
+        "--rates", nargs="+", type=int, default=[100, 125, 200, 250, 500], help="of the whole body, in Hz"
+    )
     parser.add_argument("--seconds", type=float, default=60, help="of each run for deadlines")
     args, runtime = parser.parse_args(), locate.find_runtime()
     sys.setswitchinterval(1e-4)

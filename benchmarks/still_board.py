@@ -8,6 +8,7 @@ from jl_yarp_module import load_config
 from jl_yarp_module.control.arrays import Array
 from jl_yarp_module.resources import find_file
 from jl_yarp_module.robot import bottles
+from jl_yarp_module.robot.modes import TORQUE
 from jl_yarp_module.robot.ports import in_background, opened
 from jl_yarp_module.runtime.locate import load_yarp
 from jl_yarp_module.sim.board_protocol import BoardProtocol
@@ -52,7 +53,7 @@ class StillBoards:
 
     def __init__(self, robot: str, file: str = "whole-leg") -> None:
         config = load_config(find_file(file))
-        firmware = Firmware(config)
+        firmware = self._firmware = Firmware(config)
         self.robot, self.file, self.joints, self.phase = robot, file, len(config.joints), 0.0
         self.period: float | None = None
         self._parts = [_Part(firmware, robot, name) for name in config.parts]
@@ -63,6 +64,10 @@ class StillBoards:
     def received(self) -> list[float]:
         """When torques came since `forget`, on the board that got the fewest."""
         return min((part.received for part in self._parts), key=len)
+
+    @property
+    def driven(self) -> bool:
+        return TORQUE in self._firmware.modes
 
     def forget(self) -> None:
         self._sent: list[float] = []

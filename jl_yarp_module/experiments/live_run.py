@@ -12,101 +12,18 @@ import numpy as np
 from ..client import Client
 from ..errors import InputError, JlError, RobotError
 from ..module.telemetry import Fields
-from ..robot import bottles, modes
+from ..robot import modes
 from ..robot.board import Board
-from ..robot.ports import Caller, exists, unique_name, wrench_port
+from ..robot.ports import unique_name
 from ..sim.model import start_pose
 from ..sim.push import Push
-from ..sim.server import console_port
+from .pushers import Pusher, find_pusher
+from .pushers import is_simulated as is_simulated
 from .scenario import Scenario
 
 _APPROACH_SPEED = 30.0  # °/s, in position mode, to the scenario's start pose
 _NEAR, _NEAR_ENOUGH = 1.0, 3.0  # degrees: a soft position loop may sag, and is waited for only so long
 _FIRST_STATE = 3.0  # s of wall time: a module answers RPC a moment before it hears from the robot
-
-
-class Pusher:
-    """A real robot: a person has to do the pushing."""
-
-    simulated = False
-
-    def apply(self, push: Push, now: float) -> float:
-        """Returns the robot's time at which the push begins: `now`, unless the simulator knows better."""
-        print(f"Push {push.frame or ', '.join(push.torques)} now, and let go after {push.end - push.at:g} s.")
-        return now
-
-    def force(self, push: Push, t: float) -> Any:
-        """The force at scenario time t, if it is known."""
-
-    def command(self, words: list[Any]) -> float:
-        """Send `words` to the simulator's console. Returns the time at which they took effect."""
-        raise InputError("'sim' commands need the built-in simulator")
-
-    def close(self) -> None:
-        pass
-
-
-class _BuiltIn(Pusher):
-    simulated = True
-
-    def __init__(self, port: str) -> None:
-        self._rpc = Caller(port)
-
-    def apply(self, push: Push, now: float) -> float:
-        timing = [push.rise, push.hold, push.release, push.shape]
-        if push.frame:
-            now = self.command(["push", "force", push.frame, *push.force, *timing])
-        for joint, torque in push.torques.items():
-            self.command(["push", "torque", joint, torque, *timing])
-        return now
-
-    def force(self, push: Push, t: float) -> Any:
-        return push.level(np.array([t])) * push.force
-
-    def command(self, words: list[Any]) -> float:
-        if (answer := self._rpc.call(words))[0] != bottles.OK:
-            raise InputError(f"the simulator refused: {answer[-1]}")
-        return answer[-1][1]
-
-    def close(self) -> None:
-        self.command(["release"])
-        self._rpc.close()
-
-
-class _Gazebo(Pusher):
-    """The external-wrench plugin has one smooth shape, a bell. It stands for the whole push."""
-
-    simulated = True
-
-    def __init__(self, port: str) -> None:
-        self._rpc = Caller(port)
-
-    def apply(self, push: Push, now: float) -> float:
-        if push.torques:
-            raise InputError("Gazebo can push on a link, but not on a joint")
-        self._rpc.call(["smoothing", "on"])
-        if "not found" in (answer := self._rpc.call([push.frame, *push.force, 0, 0, 0, push.end - push.at])[0]):
-            raise InputError(f"Gazebo refused the push: {answer}")
-        return now
-
-    def force(self, push: Push, t: float) -> Any:
-        u = np.clip((t - push.at) / (push.end - push.at), 0, 1)
-        return 16 * (u * (1 - u)) ** 2 * np.array(push.force)
-
-    def close(self) -> None:
-        self._rpc.call(["single"])  # setting the mode clears every wrench
-        self._rpc.close()
-
-
-def is_simulated(robot: str) -> bool:
-    """Only a simulator's own port makes it so. A name proves nothing."""
-    return exists(console_port(robot)) or exists(wrench_port(robot))
-
-
-def find_pusher(robot: str) -> Pusher:
-    if exists(console_port(robot)):
-        return _BuiltIn(console_port(robot))
-    return _Gazebo(wrench_port(robot)) if exists(wrench_port(robot)) else Pusher()
 
 
 def play(scenario: Scenario, client: Client) -> Generator[Fields, None, None]:
@@ -123,6 +40,7 @@ def play(scenario: Scenario, client: Client) -> Generator[Fields, None, None]:
         _approach(scenario, client, status["robot"])
         client.read()
         cleanup.callback(client.stop)
+        cleanup.callback(pusher.mend)
         client.start()
         yield from _follow(scenario, client, pusher)
 

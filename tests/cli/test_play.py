@@ -33,3 +33,11 @@ def test_an_interrupted_scenario_stops_the_robot_and_puts_the_settings_back(runn
     player.terminate()
     assert player.wait() == 130 and running.released()
     assert running.client.call("get", "law") == ["xi"] and running.client.call("get", "kd") == [1.8, 0.6]
+
+
+def test_a_scenario_that_breaks_the_simulator_reports_the_fault_and_mends_it(running, tmp_path):
+    running.client.stop()
+    (tmp_path / "mine.yaml").write_text("config: leg-sim.yaml\nduration: 9\nevents: [{at: 0.1, do: sim fail freeze}]")
+    played = play(tmp_path / "mine.yaml")
+    assert played.returncode == 0 and "fault stale-state" in played.stdout, played.stderr
+    assert running.client.status()["phase"] == "idle" and running.released()
