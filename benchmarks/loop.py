@@ -117,12 +117,12 @@ def deadlines(
     ours.period = None
     woke = np.array(processes.log(idler).split(), dtype=float)
     floor = missed(woke[(woke >= times[0]) & (woke <= times[-1])], 1 / rate)
+    ending = "" if status["fault"] == "none" else f", then `{status['fault']}`"
     return {
         "Joints": str(ours.joints),
         "Hz": str(rate),
         "`cpus`": str(cpus or "any"),
-        "Lasted": f"{times[-1] - times[0]:.0f} s"
-        + ("" if status["fault"] == "none" else f", then `{status['fault']}`"),
+        "Lasted": f"{times[-1] - times[0]:.0f} s{ending}",
         "Missed": f"{missed(times, 1 / rate):.2%}",
         "Empty loop": f"{floor:.2%}",
         "Allowed": f"{2 * floor + 0.001:.2%}",
@@ -135,9 +135,7 @@ def deadlines(
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", nargs="+", choices=TABLES, default=TABLES)
-    parser.add_argument(
-        "--rates", nargs="+", type=int, default=[100, 125, 200, 250, 500], help="of the whole body, in Hz"
-    )
+    parser.add_argument("--rates", nargs="+", type=int, default=[100, 250, 500], help="of the whole body, in Hz")
     parser.add_argument("--seconds", type=float, default=60, help="of each run for deadlines")
     args, runtime = parser.parse_args(), locate.find_runtime()
     sys.setswitchinterval(1e-4)

@@ -42,6 +42,7 @@ def play(args: Namespace) -> None:
 
     from ..client import Client
     from ..experiments import live_run
+    from ..experiments.pushers import is_simulated
     from ..experiments.scenario import load_scenario
     from .simulation import summarise
 
@@ -50,7 +51,7 @@ def play(args: Namespace) -> None:
     scenario = load_scenario(args.scenario).changed(**overrides(args))
     with Client(args.name) as client:
         robot = client.status()["robot"]
-        if not args.yes and not live_run.is_simulated(robot):
+        if not args.yes and not is_simulated(robot):
             guard = "on" if scenario.config.guard else "OFF"
             print(f"/{robot} is not a simulator. '{scenario.title}' will move it, with the guard {guard}.")
             print("Is the space clear, and the emergency stop in hand? Type yes: ", end="", flush=True)

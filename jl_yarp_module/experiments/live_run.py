@@ -18,7 +18,6 @@ from ..robot.ports import unique_name
 from ..sim.model import start_pose
 from ..sim.push import Push
 from .pushers import Pusher, find_pusher
-from .pushers import is_simulated as is_simulated
 from .scenario import Scenario
 
 _APPROACH_SPEED = 30.0  # °/s, in position mode, to the scenario's start pose

@@ -1,4 +1,4 @@
-"""Plots of runs, laid over each other, as in the paper."""
+"""Still plots of runs, laid over each other as in the paper, for print. The report draws its own: see panels.py."""
 
 from collections.abc import Callable, Sequence
 from typing import Any

@@ -30,10 +30,7 @@ class Pacer:
         self._period, self._clock, self._read_stamps = period, clock, stamps
         self._state_period, self._seen = state_period or period, stamps()
         self.overruns, self.missed, self.interval, self.age = 0, 0, period, 0.0
-        self._ticked, self._pace = (
-            time.monotonic(),
-            0.0,
-        )  # in real time: the last tick, and how long after the one before
+        self._ticked, self._pace = time.monotonic(), 0.0  # real time of the last tick, and since the one before
         self._restart(clock.now())
 
     def wait(self) -> bool:

@@ -123,7 +123,7 @@ class YarpRobot:
                 self._watchdog.arm(False)
                 old, self._watchdog = self._watchdog, new
             in_background(old.close)
-        if time.monotonic() - self._beaten > _BEAT:
+        if time.monotonic() - self._beaten > min(_BEAT, self._config.watchdog_timeout / 4):
             self._feed_watchdog()
 
     def end_watchdog(self) -> None:

@@ -44,41 +44,43 @@ class Runaway:
         if len(recent) < 3:
             return None
         ddq = (now.dq - recent[-3].dq) / (now.t - recent[-3].t)
-        i, sign = _first_sign(self._each, now.q, now.dq, ddq, recent[0].dq, now.torque - now.bias, now.low, now.high)
-        return None if sign == _NONE else self._describe(now, i, sign)
+        extra, dq_before = now.torque - now.bias, recent[0].dq
+        i, symptom = _first_symptom(self._each, now.q, now.dq, ddq, dq_before, extra, now.low, now.high)
+        return None if symptom == _NONE else self._describe(now, i, symptom)
 
-    def _describe(self, now: Moment, i: int, sign: int) -> Fault:
+    def _describe(self, now: Moment, i: int, symptom: int) -> Fault:
         joints, unit = self._joints, self._joints.unit[i]
         room = now.high[i] - now.q[i] if now.dq[i] > 0 else now.q[i] - now.low[i]
         why = {
             _LATE: f"only {room / unit:.3g} from its limit",
             _UNBRAKED: "and hard braking does not slow it",
             _TOO_FAST: f"where max_speed is {joints.max_speed[i] / unit:.3g}",
-        }
-        seen = f"{joints.names[i]} moves at {now.dq[i] / unit:.4g} under a torque of {now.torque[i]:.1f}, {why[sign]}"
+        }[symptom]
+        seen = f"{joints.names[i]} moves at {now.dq[i] / unit:.4g} under a torque of {now.torque[i]:.1f}, {why}"
         return Fault("runaway", f"{seen}. {_CHECK}")
 
 
 @kernel
-def _first_sign(
-    joints: _Joints, q: Vector, dq: Vector, ddq: Vector, dq_before: Vector, push: Vector, low: Vector, high: Vector
+def _first_symptom(
+    joints: _Joints, q: Vector, dq: Vector, ddq: Vector, dq_before: Vector, extra: Vector, low: Vector, high: Vector
 ) -> tuple[int, int]:
-    """Counts this sample, and returns the first joint that runs away, with the sign of it.
+    """Counts this sample, and returns the first joint that runs away, and how that shows.
 
-    `push` is our torque beyond the bias, and `dq_before` the speed of `_BRAKING_SAMPLES` ago.
+    `extra` is our torque beyond the bias, and `dq_before` the speed of `_BRAKING_SAMPLES` ago.
     """
     found = 0, _NONE
-    for i in range(len(q) - 1, -1, -1):
-        joint, side, speed = joints[i], np.sign(dq[i]), abs(dq[i])
-        room, braking = high[i] - q[i] if side > 0 else q[i] - low[i], -side * push[i] / joint.max_torque
+    for i, joint in enumerate(joints):
+        side, speed = np.sign(dq[i]), abs(dq[i])
+        braking = -side * extra[i] / joint.max_torque
         joint.braked = joint.braked + 1 if braking > 0 else 0
         joint.braked_hard = joint.braked_hard + 1 if braking > _HARD_BRAKING else 0
+        if found[1] != _NONE or speed <= _MOVING * joint.degree:
+            continue
+        room = high[i] - q[i] if side > 0 else q[i] - low[i]
         # Speed that our own torque gave is no worry. What is gained although we brake will go on being gained.
         gaining = max(side * ddq[i], 0) if joint.braked > _ARRIVAL else 0.0
         soon = speed * _LATENCY + gaining * _LATENCY**2 / 2
         later = speed * 2 * _LATENCY + gaining * (2 * _LATENCY) ** 2 / 2
-        if speed <= _MOVING * joint.degree:
-            continue
         if max(soon, later - _OVERSHOOT * joint.degree) > room:
             found = i, _LATE
         elif joint.braked_hard > _BRAKING_SAMPLES and speed >= side * dq_before[i]:
