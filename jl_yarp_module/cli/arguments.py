@@ -37,7 +37,7 @@ def build_parser() -> argparse.ArgumentParser:
     add("--yes", action="store_true", help="do not ask before moving the robot")
     add("--recording", type=Path, metavar="FILE.csv", help="fit an earlier calibration's recording; needs no robot")
 
-    add = command("sim", "simulation:sim", "run the simulated robot", _configuration("whole-body.yaml"))
+    add = command("sim", "sim:sim", "run the simulated robot", _configuration("whole-body.yaml"))
     add("--lockstep", action="store_true", help="wait each period for the controller's torque")
     add("--speed", type=_at_least(float, 0.01), default=1.0, help="times real time; in lockstep, at most (%(default)s)")
     add("--view", action="store_true", help="show the robot in MuJoCo's viewer")

@@ -1,42 +1,16 @@
-"""`sim`, `simulate`, `campaign`, `report` and `gazebo-world`."""
+"""`simulate`, `campaign`, `report` and `gazebo-world`."""
 
 import shlex
-import signal
 import tempfile
 from argparse import Namespace
 from collections.abc import Iterable
 from pathlib import Path
-
-from threadpoolctl import threadpool_limits
 
 from ..errors import ConfigError
 from ..experiments.run import SUMMARY_HEADER, Run, record
 from ..experiments.scenario import Scenario, load_scenario
 from ..module.telemetry import Fields
 from .shared import configuration, overrides, print_table
-
-
-def sim(args: Namespace) -> None:
-    from ..sim import viewer
-    from ..sim.server import SimServer, console_port
-
-    config = configuration(args)
-    if args.view:
-        viewer.require_display()
-    threadpool_limits(1)
-    server = SimServer(
-        config, args.lockstep, args.speed, meshes=args.view, prefix=f"/{args.prefix.strip('/')}".rstrip("/")
-    )
-    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
-        signal.signal(number, lambda *_: server.stop())
-    print(
-        f"Serving {', '.join(server.firmware.boards)}. Pushes and faults: yarp rpc {console_port(config.robot)}",
-        flush=True,
-    )
-    try:
-        viewer.run_with_viewer(server) if args.view else server.run()
-    finally:
-        server.close()
 
 
 def simulate(args: Namespace) -> None:

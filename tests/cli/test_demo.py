@@ -13,8 +13,7 @@ from tests.lab import eventually
 
 # Experiment 2 is most of the demo's time, and tests/experiments/test_paper.py runs the whole of it.
 SHORTENED = """
-import os, sys
-os.sched_setaffinity(0, range(min(os.cpu_count(), 2)))  # two rigs, wherever the tests' worker is kept
+import sys
 from jl_yarp_module.cli import main
 from jl_yarp_module.experiments import paper
 step, sinusoid, push = paper.experiments()
@@ -23,7 +22,7 @@ sys.exit(main())
 """
 
 
-def start_demo(folder):
+def start_demo(folder, processors):
     """The process, and a function that lists all live processes descended from it."""
     mark = f"JL_DEMO_MARK={uuid.uuid4()}"
 
@@ -36,11 +35,13 @@ def start_demo(folder):
 
     env = os.environ | dict([mark.split("=")])
     command = [sys.executable, "-c", SHORTENED, "demo", "--out", folder]
-    return subprocess.Popen(command, stdout=subprocess.PIPE, text=True, env=env), family
+    demo = subprocess.Popen(command, stdout=subprocess.PIPE, text=True, env=env)
+    os.sched_setaffinity(demo.pid, processors)  # it starts a rig on each
+    return demo, family
 
 
 def test_the_demo_reports_what_happened_and_leaves_no_process(tmp_path):
-    demo, family = start_demo(tmp_path)
+    demo, family = start_demo(tmp_path, range(os.cpu_count()))
     printed = demo.communicate()[0]
     assert demo.returncode == 0 and family() == []
     crossing = {
@@ -63,9 +64,8 @@ def test_the_demo_reports_what_happened_and_leaves_no_process(tmp_path):
 
 @pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGKILL])
 def test_an_interrupted_demo_leaves_no_process(tmp_path, ending):
-    demo, family = start_demo(tmp_path)
+    demo, family = start_demo(tmp_path, [min(os.sched_getaffinity(0))])
     assert any("are up" in line for line in demo.stdout)
-    rigs = min(os.cpu_count(), 2)
-    assert len(family()) == 2 + 3 * rigs  # itself and the name server; a simulator, a module and its watchdog
+    assert len(family()) == 5  # itself, the name server, the simulator, the module and its watchdog
     demo.send_signal(ending), demo.wait()
     eventually(lambda: family() == [])
