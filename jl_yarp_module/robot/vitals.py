@@ -48,7 +48,9 @@ class PartialSilence:
         if step:
             self._recent.append((self._ticks, said))
             self._short.append(0 < step < _SHORT * self._usual and not self._whole_periods(step))
-            self._frozen = self._judge() if self._short.count(True) >= self._steps - 1 else []
+            # All but one must be short. The last two mostly settle that, which spares a fast loop the count.
+            slow = (self._short[-1] or self._short[-2]) and self._short.count(False) <= 1
+            self._frozen = self._judge() if slow else []
         return self._frozen
 
     def _whole_periods(self, step: float) -> bool:
