@@ -135,7 +135,7 @@ def deadlines(
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", nargs="+", choices=TABLES, default=TABLES)
-    parser.add_argument("--rates", nargs="+", type=int, default=[100, 250, 500], help="of the whole body, in Hz")
+    parser.add_argument("--rates", nargs="+", type=int, default=[100, 200, 250, 500], help="of the whole body, in Hz")
     parser.add_argument("--seconds", type=float, default=60, help="of each run for deadlines")
     args, runtime = parser.parse_args(), locate.find_runtime()
     sys.setswitchinterval(1e-4)
@@ -146,7 +146,8 @@ def main() -> None:
         if "latency" in args.only:
             latency(processes, leg, StillBoards("theirs"))
         if "leg" in args.only:
-            rows += [deadlines(processes, leg, 1000, cpus, args.seconds) for cpus in (one, [])]
+            trials = (500, one), (1000, one), (1000, [])
+            rows += [deadlines(processes, leg, rate, cpus, args.seconds) for rate, cpus in trials]
         if "body" in args.only:
             rows += [deadlines(processes, body, rate, one, args.seconds) for rate in args.rates]
         if rows:

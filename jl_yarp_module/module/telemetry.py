@@ -20,7 +20,7 @@ class Timing(NamedTuple):
     """In seconds."""
 
     period: float = np.nan  # since the last tick
-    tick: float = np.nan  # from waking to having written the torque
+    tick: float = np.nan  # from waking until the torque is written and reviewed
     age: float = np.nan  # of the state, since it arrived
     overruns: int = 0  # so far
 
