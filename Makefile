@@ -4,7 +4,7 @@ BIN := .venv/bin
 # Python compiles and keeps the few modules that are used, which is much faster than pip compiling them all.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test lint kernels
+.PHONY: demo test quick lint kernels
 
 demo: .venv/.installed
 	$(BIN)/jl-yarp demo
@@ -13,14 +13,24 @@ test: .venv/.dev kernels
 	$(BIN)/jl-yarp setup-yarp
 	$(BIN)/python -m pytest -n auto --dist loadfile --no-loadscope-reorder  # each worker has a network of its own
 
+# For use between commits: the laws, the guard, the state machine, and one run through real YARP.
+QUICK := tests/control/test_laws.py tests/control/test_controller.py tests/control/guard/test_barrier.py \
+	tests/control/guard/test_guard.py tests/module/supervision/test_supervisor.py tests/module/ports/test_commands.py \
+	tests/description/test_config.py tests/compatibility
+
+quick: lint kernels
+	$(BIN)/jl-yarp setup-yarp
+	$(BIN)/python -m pytest -q -n auto --dist loadfile $(QUICK)
+
 # Compiled once here, or each worker of the tests would do it.
 kernels: .venv/.installed
-	$(BIN)/python -c "import jl_yarp_module.module.commands, jl_yarp_module.sim.geared_drives"
+	$(BIN)/python -c "import jl_yarp_module.module.ports.commands, jl_yarp_module.sim.plant.geared_drives"
 
 lint: .venv/.dev
 	$(BIN)/python -m ruff check .
 	$(BIN)/python -m ruff format --check .
 	$(BIN)/python -m mypy
+	$(BIN)/lint-imports --no-logo
 
 # The system's packages stay visible, so that an installed YARP is found.
 .venv/.installed: pyproject.toml $(wildcard conf/*.yaml launch/*/*.xml)

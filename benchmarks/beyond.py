@@ -4,9 +4,9 @@ import argparse
 from collections.abc import Iterator
 from dataclasses import replace
 
-from jl_yarp_module.experiments.campaign import Campaign, run_campaign
-from jl_yarp_module.experiments.envelope import Envelope
-from jl_yarp_module.experiments.geared_envelope import GearedEnvelope
+from jl_yarp_module.campaign.campaign import Campaign, run_campaign
+from jl_yarp_module.campaign.envelope import Envelope
+from jl_yarp_module.campaign.geared_envelope import GearedEnvelope
 
 from .rated import JOBS, shipped, tally
 from .table import print_table

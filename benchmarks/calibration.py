@@ -14,13 +14,14 @@ from threadpoolctl import threadpool_limits
 from jl_yarp_module import Controller, JlError
 from jl_yarp_module.calibration.local import LocalModule
 from jl_yarp_module.calibration.results import calibrated
-from jl_yarp_module.config import Config, PlantConfig
+from jl_yarp_module.campaign.campaign import Campaign, ClosedLoop
+from jl_yarp_module.campaign.envelope import Envelope
+from jl_yarp_module.config import Config
 from jl_yarp_module.control.arrays import Array
 from jl_yarp_module.control.references import Sinusoid
-from jl_yarp_module.experiments.campaign import Bench, Campaign
-from jl_yarp_module.experiments.envelope import Envelope
-from jl_yarp_module.sim.plant import Plant
-from jl_yarp_module.sim.push import Push
+from jl_yarp_module.description.simulator import PlantConfig
+from jl_yarp_module.sim.plant.plant import Plant
+from jl_yarp_module.sim.plant.push import Push
 
 from .rated import JOBS, shipped
 from .table import print_table
@@ -99,7 +100,7 @@ def one_drive(limb: str, index: int) -> Result:
     threadpool_limits(1)
     before = shipped(limb, "geared")
     envelope = Envelope() if limb == "leg-sim" else Envelope(push=0)
-    plant = Bench(Campaign(before, envelope)).draw(index).plant
+    plant = ClosedLoop(Campaign(before, envelope)).draw(index).plant
     module = LocalModule(before.changed(plant=plant.model_dump(exclude={"start"})))
     try:
         after = calibrated(before, module.calibrate())
@@ -114,8 +115,8 @@ def one_drive(limb: str, index: int) -> Result:
         Campaign(after, envelope),
         Campaign(after.changed(law=("gravity", "xi")[index % 2]), pressed=True),
     ):
-        case = (bench := Bench(campaign)).draw(index)
-        outcomes.append(bench.run(replace(case, plant=warm.model_copy(update={"start": case.plant.start}))))
+        case = (loop := ClosedLoop(campaign)).draw(index)
+        outcomes.append(loop.run(replace(case, plant=warm.model_copy(update={"start": case.plant.start}))))
     error, saturated = tracking(after, plant)
     return Result(
         kind=plant.drive,
@@ -125,7 +126,7 @@ def one_drive(limb: str, index: int) -> Result:
         push=(leading_push(before, plant), leading_push(after, plant)) if plant.drive == "voltage" else None,
         drift=drift(after, plant),
         crossed=any(outcome.crossed for outcome in outcomes),
-        rang=any(outcome.unrest.ringing for outcome in outcomes),
+        rang=any(outcome.ringing.rang for outcome in outcomes),
     )
 
 

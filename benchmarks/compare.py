@@ -10,13 +10,13 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from jl_yarp_module import Controller
+from jl_yarp_module.campaign.campaign import Campaign, Outcome, run_campaign
 from jl_yarp_module.config import Config
 from jl_yarp_module.control.arrays import Array
 from jl_yarp_module.control.references import Move, Reference, Sinusoid
-from jl_yarp_module.experiments.campaign import Campaign, Outcome, run_campaign
-from jl_yarp_module.motors import drive_figures
-from jl_yarp_module.sim.plant import Plant
-from jl_yarp_module.sim.push import Push
+from jl_yarp_module.description.motors import drive_figures
+from jl_yarp_module.sim.plant.plant import Plant
+from jl_yarp_module.sim.plant.push import Push
 
 from .methods import ABLATIONS, BASELINES, ablated, bare, without_barrier
 from .rated import JOBS, PAPER_GAINS, shipped
@@ -116,7 +116,7 @@ def rows(makers: dict[str, Maker], config: Config, draws: int, margins: dict[str
     for name, make in makers.items():
         found = outcomes(make, config, draws, seed=0)
         margins[name] = np.array([outcome.margin for outcome in found])
-        failures = sum(one.crossed for one in found), sum(one.unrest.ringing for one in found)
+        failures = sum(one.crossed for one in found), sum(one.ringing.rang for one in found)
         experiments = (measure(make, config) for measure in (breakaway, tracking, usable_range))
         yield [name, *failures, f"{margins[name].min():.1f}°", *experiments]
 

@@ -10,27 +10,28 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from jl_yarp_module import Controller, load_config
+from jl_yarp_module.campaign.campaign import Campaign, ClosedLoop
+from jl_yarp_module.campaign.envelope import Case, Envelope
 from jl_yarp_module.config import Config
 from jl_yarp_module.control.arrays import Array
 from jl_yarp_module.control.controller import Output
-from jl_yarp_module.experiments.campaign import Bench, Campaign
-from jl_yarp_module.experiments.envelope import Case, Envelope
-from jl_yarp_module.experiments.local_run import LocalRig
-from jl_yarp_module.module.loss import LossWatch, Moment
-from jl_yarp_module.resources import find_file
+from jl_yarp_module.description.files.shipped import find_file
+from jl_yarp_module.module.faults.lost_control import LostControl
+from jl_yarp_module.module.faults.observation import Observation
 from jl_yarp_module.robot import modes
 from jl_yarp_module.robot.interface import Fault
+from jl_yarp_module.scenario.local_run import LocalRig
 
 from .real_logs import replay
 from .table import print_table
 
-MISCHIEF = (
+INJECTED_FAULTS = (
     *("board {}", "compliant {}", "rival {} 0", "speed {} 0", "speed {} 0.1"),
     *("reversed-motor {}", "reversed-axis {}"),
 )
 WRONG_DRIVE = "the wrong `drive`"
 MISTUNED = ("torque-lag 0.15", WRONG_DRIVE)  # these show only under the guard, so the joints are pressed into limits
-PATIENCE = 6.0  # s
+TIMEOUT = 6.0  # s
 
 
 class Watched(Controller):
@@ -40,7 +41,7 @@ class Watched(Controller):
 
     def reset(self, t: float, q: ArrayLike, dq: ArrayLike, torque: ArrayLike | None = None) -> None:
         super().reset(t, q, dq, torque)
-        self._watch, self.alarm = LossWatch(self.joints), None
+        self._watch, self.alarm = LostControl(self.joints), None
 
     def step(self, t: float, q: ArrayLike, dq: ArrayLike) -> Output:
         return self._show(t, np.asarray(dq), super().step(t, q, dq))
@@ -49,7 +50,7 @@ class Watched(Controller):
         return self._show(t, np.asarray(dq), super().filter(t, q, dq, wish))
 
     def _show(self, t: float, dq: Array, output: Output) -> Output:
-        self.alarm = self.alarm or self._watch.fault(Moment.after(self, t, dq, output))
+        self.alarm = self.alarm or self._watch.fault(Observation.after(self, t, dq, output))
         return output
 
 
@@ -61,11 +62,11 @@ def false_alarms(config: Config, draws: int, push: float, seed: int = 0) -> list
     alarms = []
     for kind, count in (("step", draws), ("reckless", draws), ("pressed", draws // 2)):
         envelope = Envelope(push=0 if kind == "reckless" else push)
-        bench = Bench(Campaign(config, envelope, seed, kind == "reckless", Watched, kind == "pressed"))
-        assert isinstance(bench.controller, Watched)
+        loop = ClosedLoop(Campaign(config, envelope, seed, kind == "reckless", Watched, kind == "pressed"))
+        assert isinstance(loop.controller, Watched)
         for index in range(count):
-            outcome = bench.run(bench.draw(index))
-            if (alarm := bench.controller.alarm) and not outcome.crossed:
+            outcome = loop.run(loop.draw(index))
+            if (alarm := loop.controller.alarm) and not outcome.crossed:
                 alarms.append(f"{kind} {index}, margin {outcome.margin:.2f}: {alarm.detail.partition('. Check')[0]}")
     return alarms
 
@@ -77,20 +78,20 @@ class Provoked(NamedTuple):
     swing: float  # in the last second, in degrees: tells whether a fault that went unseen did any harm
 
 
-def provoke(config: Config, case: Case, mischief: str) -> Provoked:
+def provoke(config: Config, case: Case, injected: str) -> Provoked:
     """The fault strikes as a move to the case's target begins."""
-    if mischief == WRONG_DRIVE:
+    if injected == WRONG_DRIVE:
         config = config.changed(drive="ideal" if config.geared else "geared")
     rig = LocalRig(config.changed(plant=case.plant.model_dump(mode="json")))
     rig.do("start")
-    if mischief != WRONG_DRIVE:
-        rig.do(f"sim fail {mischief.format(list(config.joints)[case.index % len(config.joints)])}")
+    if injected != WRONG_DRIVE:
+        rig.do(f"sim fail {injected.format(list(config.joints)[case.index % len(config.joints)])}")
     began, supervisor = rig.plant.t, rig.supervisor
     rig.do(f"set ref {' '.join(map(str, case.target / config.units))}")
-    if case.push and mischief in MISTUNED:
+    if case.push and injected in MISTUNED:
         rig.plant.add_push(case.push.model_copy(update={"at": began}))
     seen, path = began, []
-    while not supervisor.fault and rig.plant.t < began + PATIENCE:
+    while not supervisor.fault and rig.plant.t < began + TIMEOUT:
         seen = rig.plant.t
         path.append(rig.tick().robot.q)
     rig.send("stop")
@@ -99,7 +100,7 @@ def provoke(config: Config, case: Case, mischief: str) -> Provoked:
     joints, axes = supervisor.controller.joints, [rig.plant.names.index(name) for name in config.joints]
     extremes = np.array([rig.plant.lowest, rig.plant.highest])[:, axes]
     for i, axis in enumerate(axes):  # judged as the boards report them
-        if (pivot := rig.firmware.mischief.reversed_axes.get(axis)) is not None:
+        if (pivot := rig.firmware.injected.reversed_axes.get(axis)) is not None:
             extremes[:, i] = 2 * pivot - extremes[:, i]
     margin = np.degrees(np.minimum(extremes - joints.low, joints.high - extremes).min())
     swing = np.degrees(np.ptp(path[-round(1 / config.period) :], axis=0).max())
@@ -107,13 +108,13 @@ def provoke(config: Config, case: Case, mischief: str) -> Provoked:
 
 
 def detection(config: Config, draws: int) -> Iterator[list[object]]:
-    for mischief in (*MISCHIEF, *MISTUNED):
-        bench = Bench(Campaign(config, pressed=mischief in MISTUNED))
-        runs = [provoke(config, bench.draw(index), mischief) for index in range(draws)]
+    for injected in (*INJECTED_FAULTS, *MISTUNED):
+        loop = ClosedLoop(Campaign(config, pressed=injected in MISTUNED))
+        runs = [provoke(config, loop.draw(index), injected) for index in range(draws)]
         names = ", ".join(f"{count} {name}" for name, count in Counter(run.fault for run in runs).most_common())
         delays = [1000 * delay for name, delay, *_ in runs if name != "none"]
         times = f"{np.median(delays):.0f}, {max(delays):.0f}" if delays else ""
-        title = mischief if mischief == WRONG_DRIVE else f"`{mischief.replace(' {}', '')}`"
+        title = injected if injected == WRONG_DRIVE else f"`{injected.replace(' {}', '')}`"
         unseen = [run.swing for run in runs if run.fault == "none"]
         margin, swing = f"{min(run.margin for run in runs):.1f}°", f"{max(unseen):.1f}°" if unseen else ""
         yield [title, "geared" if config.geared else "ideal", names, times, margin, swing]

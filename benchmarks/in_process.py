@@ -3,7 +3,7 @@
 from typing import Any
 
 from jl_yarp_module.config import Config
-from jl_yarp_module.experiments.local_run import LocalRig
+from jl_yarp_module.scenario.local_run import LocalRig
 
 
 class LocalLeg:

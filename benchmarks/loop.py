@@ -21,8 +21,8 @@ import numpy as np
 
 from jl_yarp_module import Client
 from jl_yarp_module.control.arrays import Array
-from jl_yarp_module.module.process import confine_all_threads
-from jl_yarp_module.robot.ports import exists
+from jl_yarp_module.module.loop.process import confine_all_threads
+from jl_yarp_module.robot.yarp.ports import exists
 
 from .still_board import StillBoards
 from .table import print_table

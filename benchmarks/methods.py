@@ -11,11 +11,11 @@ from jl_yarp_module import Controller
 from jl_yarp_module.config import Config
 from jl_yarp_module.control.arrays import Array
 from jl_yarp_module.control.controller import Output
-from jl_yarp_module.control.guard import Guard
+from jl_yarp_module.control.guard.guard import Guard
+from jl_yarp_module.control.guard.projection import Verdict, project
+from jl_yarp_module.control.guard.tuning import Tuning
 from jl_yarp_module.control.joints import Joints
 from jl_yarp_module.control.laws import Effort, Problem
-from jl_yarp_module.control.projection import Verdict, project
-from jl_yarp_module.control.tuning import Tuning
 
 TOWARD = np.array([[-1.0], [1.0]])
 

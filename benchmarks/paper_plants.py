@@ -6,14 +6,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from jl_yarp_module.config import PlantConfig
-from jl_yarp_module.experiments.geared_envelope import GearedEnvelope
-from jl_yarp_module.experiments.local_run import simulate
-from jl_yarp_module.experiments.paper import experiments
-from jl_yarp_module.experiments.scenario import Scenario
-from jl_yarp_module.experiments.story import TRANSIENT
-from jl_yarp_module.module.telemetry import Fields
-from jl_yarp_module.plant_config import GEARED_KINDS
+from jl_yarp_module.campaign.geared_envelope import GearedEnvelope
+from jl_yarp_module.demo.captions import TRANSIENT
+from jl_yarp_module.demo.paper import experiments
+from jl_yarp_module.description.simulator import GEARED_KINDS, PlantConfig
+from jl_yarp_module.recording.telemetry import Fields
+from jl_yarp_module.scenario.local_run import simulate
+from jl_yarp_module.scenario.scenario import Scenario
 
 from .table import print_table
 

@@ -7,10 +7,11 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from jl_yarp_module import load_config
-from jl_yarp_module.config import LAW_NAMES, Config
-from jl_yarp_module.experiments.campaign import Campaign, Outcome, run_campaign
-from jl_yarp_module.experiments.envelope import Envelope
-from jl_yarp_module.resources import find_file
+from jl_yarp_module.campaign.campaign import Campaign, Outcome, run_campaign
+from jl_yarp_module.campaign.envelope import Envelope
+from jl_yarp_module.config import Config
+from jl_yarp_module.description.files.shipped import find_file
+from jl_yarp_module.description.settings import LAW_NAMES
 
 from .table import print_table
 
@@ -50,7 +51,7 @@ def campaigns(drives: str) -> Iterator[tuple[str, Campaign, int]]:
 
 
 def row(title: str, campaign: Campaign, outcomes: list[Outcome]) -> list[object]:
-    ringing = "" if campaign.reckless else sum(outcome.unrest.ringing for outcome in outcomes)
+    ringing = "" if campaign.reckless else sum(outcome.ringing.rang for outcome in outcomes)
     worst = min(outcome.margin for outcome in outcomes)
     return [title, len(outcomes), sum(outcome.crossed for outcome in outcomes), ringing, f"{worst:.2f}°"]
 

@@ -7,13 +7,14 @@ import numpy as np
 
 from jl_yarp_module import Controller
 from jl_yarp_module.config import parse_config
-from jl_yarp_module.module.heat import Heat
-from jl_yarp_module.module.loss import LossWatch, Moment
-from jl_yarp_module.module.monitor import Monitor
-from jl_yarp_module.profile import family
+from jl_yarp_module.description.profile import family
+from jl_yarp_module.module.faults.lost_control import LostControl
+from jl_yarp_module.module.faults.observation import Observation
+from jl_yarp_module.module.faults.overheating import Heat
+from jl_yarp_module.module.faults.state_monitor import Monitor
 from jl_yarp_module.robot import modes
-from jl_yarp_module.robot.gather import Gather, state_timeout
 from jl_yarp_module.robot.interface import Reading
+from jl_yarp_module.robot.state_assembler import StateAssembler, state_timeout
 
 MODEL = "package://iCub/robots/iCubGenova11/model.urdf"
 
@@ -30,17 +31,19 @@ def replay(path: Path) -> tuple[int, int, str]:
     """A log has no commands: the measured torque stands for ours, and nothing explains a swing."""
     names = family("icub2").parts["right_leg"]
     config = parse_config({"robot": "icub", "model": MODEL, "joints": {name: {} for name in names}})
-    controller, gather, heat = Controller(config), Gather(config, [names], config.period), Heat(config)
+    controller, assembler, heat = Controller(config), StateAssembler(config, [names], config.period), Heat(config)
     joints, zero = controller.joints, np.zeros(len(names))
-    monitor, watch = Monitor(config, joints, state_timeout(config, config.period)), LossWatch(joints)
+    monitor, watch = Monitor(config, joints, state_timeout(config, config.period)), LostControl(joints)
     first, *rest = map(reading, path.read_text().splitlines())
-    monitor.update(gather.state([first], []))
+    monitor.update(assembler.state([first], []))
     alarms, hottest = 0, 0.0
     for said in rest:
-        monitor.update(state := gather.state([said], []))
+        monitor.update(state := assembler.state([said], []))
         controller.model.update(state.q, state.dq)
         heat.update(monitor.t, state, None)
-        now = Moment(monitor.t, state.q, state.dq, state.torque, controller.model.bias, joints.low, joints.high, zero)
+        now = Observation(
+            monitor.t, state.q, state.dq, state.torque, controller.model.bias, joints.low, joints.high, zero
+        )
         alarms += bool(monitor.problem or watch.fault(now))
         hottest = max(hottest, heat.share)
     return len(rest) + 1, alarms, f"{hottest:.0%}"

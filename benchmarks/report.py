@@ -19,9 +19,9 @@ from playwright.sync_api import Page, sync_playwright
 
 from jl_yarp_module import load_config
 from jl_yarp_module.config import Config
-from jl_yarp_module.module.recording import RecordingWriter
-from jl_yarp_module.module.telemetry import COUPLED_FIELDS
-from jl_yarp_module.resources import conf_folder
+from jl_yarp_module.description.files.shipped import conf_folder
+from jl_yarp_module.recording.format import RecordingWriter
+from jl_yarp_module.recording.telemetry import COUPLED_FIELDS
 from jl_yarp_module.runtime.network import JL_YARP
 
 SPIKE = 99.0  # Nm

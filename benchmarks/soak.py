@@ -20,7 +20,7 @@ network.isolate()  # before NumPy starts its threads
 from jl_yarp_module import Client, JlError  # noqa: E402
 from jl_yarp_module.cli.arguments import build_parser  # noqa: E402
 from jl_yarp_module.cli.shared import configuration  # noqa: E402
-from jl_yarp_module.robot.ports import Caller, exists  # noqa: E402
+from jl_yarp_module.robot.yarp.ports import Caller, exists  # noqa: E402
 
 from .in_process import LocalLeg  # noqa: E402
 from .table import print_table  # noqa: E402

@@ -10,8 +10,8 @@ from jl_yarp_module import Controller, load_config
 from jl_yarp_module.config import Config
 from jl_yarp_module.control.arrays import Array
 from jl_yarp_module.control.references import Sinusoid
-from jl_yarp_module.resources import find_file
-from jl_yarp_module.sim.plant import Plant
+from jl_yarp_module.description.files.shipped import find_file
+from jl_yarp_module.sim.plant.plant import Plant
 
 from .table import print_table
 

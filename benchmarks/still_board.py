@@ -6,13 +6,13 @@ import numpy as np
 
 from jl_yarp_module import load_config
 from jl_yarp_module.control.arrays import Array
-from jl_yarp_module.resources import find_file
-from jl_yarp_module.robot import bottles
+from jl_yarp_module.description.files.shipped import find_file
 from jl_yarp_module.robot.modes import TORQUE
-from jl_yarp_module.robot.ports import in_background, opened
+from jl_yarp_module.robot.yarp import bottles
+from jl_yarp_module.robot.yarp.ports import in_background, opened
 from jl_yarp_module.runtime.locate import load_yarp
-from jl_yarp_module.sim.board_protocol import BoardProtocol
-from jl_yarp_module.sim.firmware import Firmware
+from jl_yarp_module.sim.boards.firmware import Firmware
+from jl_yarp_module.sim.boards.protocol import BoardProtocol
 
 
 class _Part:

@@ -10,8 +10,8 @@ from numpy.typing import ArrayLike
 
 from .control.arrays import Array, checked
 from .errors import InputError, RobotError, unknown
-from .robot import bottles
-from .robot.ports import Caller, connect, opened, unique_name
+from .robot.yarp import bottles
+from .robot.yarp.ports import Caller, connect, opened, unique_name
 from .runtime.locate import load_yarp
 
 _VECTORS = {"joints", "modes", "q", "dq", "ref", "low", "high", "margin", "xi", "torque", "correction"}

@@ -1,150 +1,20 @@
-"""The configuration file. Values here are as written there: degrees, Nm, seconds."""
+"""Reading and checking a configuration. description/settings.py has its keys."""
 
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from functools import cached_property
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Any
 
-from pydantic import AfterValidator, Field
-
-from .calibration_config import Calibration
-from .config_checks import looks_like_radians as looks_like_radians
-from .config_checks import problems
-from .coupled_limit import CoupledLimit as CoupledLimit
-from .errors import ConfigError, unknown
-from .firmware_config import FirmwareConfig as FirmwareConfig
-from .plant_config import DriveKind
-from .plant_config import PerJoint as PerJoint
-from .plant_config import PlantConfig as PlantConfig
-from .profile import Profile, choose_profile, family, locate_profile
-from .urdf import Urdf, locate_model, read_urdf
-from .yaml_file import AnyCase, Count, NonNegative, Number, Positive, Section, read_yaml, validate
-from .yaml_file import BareName as BareName
-from .yaml_file import Range as Range
-
-LAW_NAMES = ("xi", "xi-direct", "xi-setpoint", "xi-computed-torque", "classical", "gravity")
-MAX_GAIN = 1e6
+from .description.checks import problems
+from .description.files.yaml_file import read_yaml, validate
+from .description.profile import family, locate_profile
+from .description.settings import Settings
+from .description.urdf.model import locate_model, read_urdf
+from .errors import ConfigError
 
 
-def _law(name: str) -> str:
-    if name not in LAW_NAMES:
-        raise ValueError(unknown("law", name, LAW_NAMES))
-    return name
-
-
-Triple = tuple[Number, Number, Number]
-
-
-class JointConfig(Section):
-    """What is left as None comes from the board, the model and the period."""
-
-    part: BareName | None = None
-    limits: Range | None = None
-    max_torque: Positive | None = None
-    max_torque_rate: Positive | None = None
-    max_speed: Positive | None = None
-    kp: Annotated[Positive, Field(le=MAX_GAIN)] | None = None
-    kd: Annotated[NonNegative, Field(le=MAX_GAIN)] | None = None
-    rotor_inertia: NonNegative = 0.0
-
-
-class WholeBodyPorts(Section):
-    """`{part}` stands for each controlled part."""
-
-    torques: str = "/wholeBodyDynamics/{part}/Torques:o"
-    wrenches: list[str] = Field(default=["/wholeBodyDynamics/{part}/cartesianEndEffectorWrench:o"])
-
-
-class Config(Section):
-    """See docs/configuration.md. Make one with `load_config` or `parse_config`."""
-
-    robot: BareName
-    model: str
-    joints: Annotated[dict[str, JointConfig], Field(min_length=1)]
-    name: Annotated[BareName, AfterValidator(lambda name: f"/{name}")] = "/jl"
-    period: Annotated[Number, Field(ge=1e-6, le=0.1)] = 0.01
-    law: Annotated[str, AnyCase, AfterValidator(_law)] = "xi"
-    guard: bool = True
-    coriolis: Annotated[Literal["paper", "exact"], AnyCase] = "paper"
-    xi_max: Annotated[Number, Field(ge=1, le=150)] = 100.0
-    whole_body_dynamics: Annotated[Literal["required", "optional", "ignored"], AnyCase] = "optional"
-    whole_body_ports: WholeBodyPorts = WholeBodyPorts()
-
-    profile: str = "auto"
-    drive: Annotated[Literal["auto", "ideal", "geared"], AnyCase] = "auto"
-    coupled_limits: list[CoupledLimit] = Field(default=[])
-    base_rpy: Triple = (0.0, 0.0, 0.0)
-    posture: dict[str, Number] = Field(default={})
-    observed_parts: list[BareName] = Field(default=[])
-
-    standoff: Positive = 2.5
-    max_delay: Annotated[NonNegative, Field(le=0.2)] | None = None
-    torque_lag: Annotated[NonNegative, Field(le=0.2)] = 0.005
-    move_speed: Positive = 45.0
-
-    start_tolerance: NonNegative = 3.0
-    crossing_tolerance: NonNegative = 0.1
-    state_timeout: Positive | None = None
-    stream_timeout: Positive = 0.1
-    watchdog_timeout: Positive = 0.06
-
-    carrier: Annotated[Literal["udp", "tcp", "fast-tcp"], AnyCase] = "fast-tcp"
-    priority: Annotated[int, Field(ge=1, le=99)] | None = None
-    cpus: list[Count] = Field(default=[])
-    record: bool = False
-    recordings: str = "~/.local/state/jl-yarp/recordings"
-
-    calibration: Calibration | None = None
-    plant: PlantConfig = PlantConfig()
-    firmware: FirmwareConfig = FirmwareConfig()
-
-    @cached_property
-    def urdf(self) -> Urdf:
-        return read_urdf(locate_model(self.model, Path.cwd()))
-
-    @cached_property
-    def robot_profile(self) -> Profile:
-        """What `profile` stands for. The empty one is named "none"."""
-        return choose_profile(locate_profile(self.profile, Path.cwd()), self.urdf)
-
-    @property
-    def geared(self) -> bool:
-        """Whether the joints are geared motors under a torque loop, and not sources of torque."""
-        if self.drive != "auto":
-            return self.drive == "geared"
-        return self.robot_profile.drive is not None and not self.robot_profile.is_simulation(self.urdf)
-
-    @property
-    def plant_drive(self) -> DriveKind:
-        """The kind of drive that the simulator gives the robot."""
-        return self.plant.drive or ((self.robot_profile.drive or "voltage") if self.geared else "ideal")
-
-    @property
-    def plant_settings(self) -> PlantConfig:
-        """`plant`, laid over the robot as it was measured."""
-        return self.calibration.plant(self.plant, self.plant_drive != "ideal") if self.calibration else self.plant
-
-    @property
-    def all_coupled_limits(self) -> list[CoupledLimit]:
-        """The profile's, where the model has their joints, and then the stated ones."""
-        movable = set(self.urdf.movable)
-        known = [limit for limit in self.robot_profile.coupled_limits if limit.joints.keys() <= movable]
-        return known + self.coupled_limits
-
-    @property
-    def parts(self) -> list[str]:
-        """The boards that hold controlled joints, each once."""
-        return list(dict.fromkeys(str(joint.part) for joint in self.joints.values()))
-
-    @property
-    def units(self) -> list[float]:
-        """For each joint, the SI value of its unit in YAML, RPC and ports."""
-        return [self.urdf.joints[name].unit for name in self.joints]
-
-    def plain(self) -> dict[str, Any]:
-        """The keys that were set, as data for `parse_config` or for a YAML file."""
-        return self.model_dump(mode="json", exclude_unset=True)
+class Config(Settings):
+    """Settings that have been checked against their model. Make one with `load_config` or `parse_config`."""
 
     def changed(self, **changes: Any) -> "Config":
         """A validated copy with these keys merged in."""

@@ -24,7 +24,7 @@ os.environ.update(network.private_environment(Path(SCRATCH.name), RUNTIME), OPEN
 pytest.register_assert_rewrite("tests.lab")
 from tests.lab import Lab, NameServer  # noqa: E402
 
-LONGEST = ("test_lifecycle.py", "test_demo.py", "test_over_yarp.py", "test_rescue.py", "test_paper.py")
+LONGEST = ("test_lifecycle.py", "test_demo.py", "test_over_yarp.py", "test_watchdog.py", "test_paper.py")
 
 
 def pytest_collection_modifyitems(items):

@@ -7,8 +7,8 @@ import icub_models
 
 from jl_yarp_module import load_config
 from jl_yarp_module.config import parse_config
-from jl_yarp_module.experiments.scenario import load_scenario
-from jl_yarp_module.resources import conf_folder
+from jl_yarp_module.description.files.shipped import conf_folder
+from jl_yarp_module.scenario.scenario import load_scenario
 
 ROOT = Path(__file__).parent.parent
 ICUBS = sorted(name for name in icub_models.get_robot_names() if name.startswith("iCub"))  # not the lone hands

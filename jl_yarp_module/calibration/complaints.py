@@ -4,11 +4,11 @@ import numpy as np
 
 from ..config import Config
 from ..control.joints import Joints
-from ..motors import drive_figures
+from ..description.motors import drive_figures
 from .trace import Trace
 
 _MOVED = 0.2  # of the reference's travel: a joint that does less is blocked
-_PATIENCE = 1.7  # s: it takes a while to break a sticky joint loose
+_TIMEOUT = 1.7  # s: it takes a while to break a sticky joint loose
 _SPEED_SCALE = (0.7, 1.4)  # a cable's wind-up alone can make up 20%
 _WEIGHT = (0.55, 1.6)  # the torque that carries a joint, over the model's: links ±15%, motors 0.8 to 1.3, and some
 _OFFSET = 0.04  # of the peak torque: twice the rated offset of the boards' estimate
@@ -19,7 +19,7 @@ def complaint(config: Config, joints: Joints, trace: Trace, whole: bool = True) 
     """Names the joint and what to change. The weight is judged only on a `whole` swing, in which friction cancels."""
     i = joints.names.index(trace.name)
     asked, moved = np.ptp(trace.reference) / joints.degree[i], np.ptp(trace.q) / joints.degree[i]
-    if trace.t[-1] > _PATIENCE and asked > 3 and moved < _MOVED * asked:
+    if trace.t[-1] > _TIMEOUT and asked > 3 and moved < _MOVED * asked:
         return (
             f"{trace.name} is blocked: it moved {moved:.1f}° of {asked:.1f}°, "
             f"under up to {abs(trace.torque).max():.1f} Nm. Free it, check its motor, or raise its max_torque"

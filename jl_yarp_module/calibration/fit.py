@@ -7,12 +7,12 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.optimize import least_squares
 
-from ..calibration_config import Calibration, MeasuredDrive
 from ..config import Config
 from ..control.arrays import Array
 from ..control.controller import Controller
+from ..description.calibration import Calibration, MeasuredDrive
+from ..description.motors import drive_figures
 from ..errors import ConfigError, RobotError
-from ..motors import drive_figures
 from .complaints import complaint, slow_friction
 from .joint_model import Parameters, predict
 from .plan import WAVES

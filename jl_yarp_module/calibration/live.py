@@ -13,11 +13,11 @@ from ..config import Config
 from ..control.controller import Controller
 from ..control.joints import missing_torque_caps
 from ..errors import ConfigError, InputError, JlError, RobotError
-from ..module.preconditions import reason_not_to_start
-from ..module.telemetry import Fields
+from ..module.supervision.start_conditions import reason_not_to_start
+from ..recording.telemetry import Fields
 from ..robot.interface import Fault
-from ..robot.link import Link
-from ..robot.ports import bounded, exists, require_name_server
+from ..robot.yarp.link import Link
+from ..robot.yarp.ports import bounded, exists, require_name_server
 from ..runtime.network import JL_YARP, Processes
 from .plan import Plan, for_calibration, make_plan
 from .routine import perform

@@ -6,9 +6,9 @@ import numpy as np
 
 from ..config import Config
 from ..control.controller import Controller
-from ..experiments.local_run import LocalRig
-from ..module.telemetry import Fields
+from ..recording.telemetry import Fields
 from ..robot.interface import Fault
+from ..scenario.local_run import LocalRig
 from .fit import JointFit, fit_all
 from .plan import for_calibration, make_plan
 from .routine import perform

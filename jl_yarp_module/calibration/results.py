@@ -14,8 +14,8 @@ from plotly.subplots import make_subplots
 from ..config import Config, parse_config
 from ..control.controller import Controller
 from ..errors import ConfigError, InputError
-from ..experiments.run import Run, description
-from ..experiments.tables import Table, text_table
+from ..recording.run import Run, description
+from ..report.tables import Table, text_table
 from .fit import JointFit, fit_all, summarise
 from .joint_model import HORIZON
 from .trace import columns_from

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..control.controller import Controller
 from ..errors import RobotError
-from ..module.telemetry import Fields
+from ..recording.telemetry import Fields
 from ..robot.interface import Fault
 from .complaints import complaint
 from .plan import WAVES, Plan, Step

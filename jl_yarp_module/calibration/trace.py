@@ -7,7 +7,7 @@ import numpy as np
 
 from ..control.arrays import Array
 from ..control.controller import Controller
-from ..module.telemetry import Fields
+from ..recording.telemetry import Fields
 
 Columns = dict[str, Array]  # "time", and a column for each joint under each of FIELDS; in the ports' units
 FIELDS = ("q", "dq", "ref", "torque", "measured")

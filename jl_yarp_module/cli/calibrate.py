@@ -11,8 +11,8 @@ from rich.progress import Progress
 from ..calibration import results
 from ..config import Config
 from ..errors import InputError
-from ..module.gazebo import for_gazebo
-from ..robot.ports import require_name_server
+from ..module.simulators import for_gazebo
+from ..robot.yarp.ports import require_name_server
 from .shared import configuration, print_table
 
 

@@ -14,7 +14,7 @@ from ..runtime.network import Processes, isolate
 from .setup import say
 
 _FIRST_IMPORTS = (
-    "import jl_yarp_module.module.commands, jl_yarp_module.sim.geared_drives, jl_yarp_module.experiments.demo"
+    "import jl_yarp_module.module.ports.commands, jl_yarp_module.sim.plant.geared_drives, jl_yarp_module.demo.demo"
 )
 
 
@@ -26,9 +26,9 @@ def demo(args: Namespace) -> None:
     if not isolate():
         say("No network namespace is allowed here. The demo still has its own name server, on loopback.")
 
-    from ..experiments.demo import run_demo
-    from ..experiments.run import SUMMARY_HEADER
-    from ..experiments.story import beside_the_paper
+    from ..demo.captions import beside_the_paper
+    from ..demo.demo import run_demo
+    from ..recording.run import SUMMARY_HEADER
     from .shared import print_table
 
     chapters = run_demo(runtime, args.out, say)

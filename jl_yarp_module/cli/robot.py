@@ -10,7 +10,7 @@ from .shared import configuration, overrides
 
 
 def run(args: Namespace) -> None:
-    from ..module.process import BackgroundLog
+    from ..module.loop.process import BackgroundLog
 
     config = configuration(args)
     logging.basicConfig(level=logging.INFO, handlers=[BackgroundLog()])
@@ -27,7 +27,7 @@ def check(args: Namespace) -> int:
     from rich.table import Table
     from rich.text import Text
 
-    from ..module import preflight
+    from ..module.check import preflight
 
     findings = list(preflight.check(configuration(args)))
     table, colours = Table.grid(padding=(0, 2)), {"ok": "green", "warning": "yellow", "problem": "bold red"}
@@ -41,9 +41,9 @@ def play(args: Namespace) -> None:
     from contextlib import closing
 
     from ..client import Client
-    from ..experiments import live_run
-    from ..experiments.pushers import is_simulated
-    from ..experiments.scenario import load_scenario
+    from ..scenario import live_run
+    from ..scenario.pushers import is_simulated
+    from ..scenario.scenario import load_scenario
     from .simulation import summarise
 
     for number in (signal.SIGTERM, signal.SIGHUP):  # so that the run's clean-up sends `stop`

@@ -5,7 +5,7 @@ import shlex
 from argparse import Namespace
 from functools import partial
 
-from ..resources import data_folder
+from ..description.files.shipped import data_folder
 from ..runtime import fallback
 from ..runtime.locate import find_runtime, installed_version
 

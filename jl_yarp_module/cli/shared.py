@@ -7,10 +7,10 @@ from pathlib import Path
 from typing import Any
 
 from ..config import Config, load_config, merged
+from ..description.files.shipped import CONTEXT, find_file
+from ..description.files.yaml_file import parse_yaml
 from ..errors import ConfigError, SetupError
-from ..resources import CONTEXT, find_file
 from ..runtime.locate import load_yarp
-from ..yaml_file import parse_yaml
 
 
 def overrides(args: Namespace) -> dict[str, Any]:

@@ -7,14 +7,14 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from ..errors import ConfigError
-from ..experiments.run import SUMMARY_HEADER, Run, record
-from ..experiments.scenario import Scenario, load_scenario
-from ..module.telemetry import Fields
+from ..recording.run import SUMMARY_HEADER, Run
+from ..recording.telemetry import Fields
+from ..scenario.scenario import Scenario, load_scenario, record
 from .shared import configuration, overrides, print_table
 
 
 def simulate(args: Namespace) -> None:
-    from ..experiments import local_run
+    from ..scenario import local_run
 
     scenario = load_scenario(args.scenario).changed(**overrides(args))
     summarise(scenario, local_run.simulate(scenario), args.record)
@@ -31,9 +31,9 @@ def campaign(args: Namespace) -> int:
     from rich.console import Console
     from rich.progress import track
 
+    from ..campaign.campaign import Campaign, run_campaign
+    from ..campaign.envelope import Envelope
     from ..control.joints import missing_torque_caps
-    from ..experiments.campaign import Campaign, run_campaign
-    from ..experiments.envelope import Envelope
 
     config = configuration(args)
     if reason := missing_torque_caps(config):
@@ -47,7 +47,7 @@ def campaign(args: Namespace) -> int:
     outcomes = list(track(running, "Drawing", total=args.draws, console=Console(stderr=True), transient=True))
     worst = min(outcomes, key=lambda outcome: outcome.margin)
     print(f"{sum(outcome.crossed for outcome in outcomes)} of {args.draws} draws crossed a limit.")
-    print(f"{sum(outcome.unrest.ringing for outcome in outcomes)} of {args.draws} draws rang.")
+    print(f"{sum(outcome.ringing.rang for outcome in outcomes)} of {args.draws} draws rang.")
     print(f"The least margin was {worst.margin:.2f}, at {worst.joint} in case {worst.case.index}.")
     failures = sorted((outcome for outcome in outcomes if outcome.failed), key=lambda outcome: outcome.margin)
     files = [args.out / f"seed-{args.seed}-case-{outcome.case.index}.yaml" for outcome in failures]
@@ -60,7 +60,7 @@ def campaign(args: Namespace) -> int:
 
 
 def report(args: Namespace) -> None:
-    from ..experiments.report import Chapter, write_report
+    from ..report.report import Chapter, write_report
 
     runs = [Run(path) for path in args.recordings]
     write_report(args.out, "jl-yarp report", [Chapter(", ".join(run.title for run in runs), runs)])
@@ -69,7 +69,7 @@ def report(args: Namespace) -> None:
 
 
 def gazebo_world(args: Namespace) -> None:
-    from ..sim.gazebo import write_world
+    from ..sim.gazebo.world import write_world
 
     folder = args.out.expanduser().absolute()
     path, world = (shlex.quote(str(name)) for name in (folder, write_world(configuration(args), folder, args.engine)))

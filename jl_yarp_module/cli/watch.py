@@ -13,7 +13,7 @@ from rich.text import Text
 
 from ..client import Client
 from ..errors import RobotError
-from ..module.telemetry import COUPLED_FIELDS
+from ..recording.telemetry import COUPLED_FIELDS
 
 _REFRESH = 0.1
 _TURN = 360.0

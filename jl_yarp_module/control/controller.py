@@ -12,21 +12,20 @@ from ..config import Config
 from ..errors import ConfigError, InputError, unknown
 from .arrays import Array, any_of, checked, clip, rows_of
 from .coupled import reason_for_no_room, resolve_coupled
-from .drives import with_light_joints
-from .dynamics import Dynamics
 from .gains import Gains, Values, lightest_inertia
-from .guard import Guard
+from .guard.guard import Guard
+from .guard.projection import Verdict
+from .guard.tuning import Tuning
+from .guard.walls import RETURN_SPEED as RETURN_SPEED
+from .guard.walls import Walls
 from .handover import HANDOVER as HANDOVER
 from .handover import Handover
-from .joint_space import JointSpace
+from .joint_space import Desired, JointSpace, State
 from .joints import Joints, Limits, resolve_joints
 from .laws import LAWS, Problem
-from .projection import Verdict
+from .model.drives import with_light_joints
+from .model.dynamics import Dynamics
 from .references import Hold, Reference
-from .state import Desired, State
-from .tuning import Tuning
-from .walls import RETURN_SPEED as RETURN_SPEED
-from .walls import Walls
 
 
 class Output(NamedTuple):

@@ -5,14 +5,15 @@ from collections.abc import Mapping
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..config import MAX_GAIN, Config
+from ..config import Config
+from ..description.settings import MAX_GAIN
 from ..errors import ConfigError, InputError, unknown
 from .arrays import Array, checked
-from .drives import Drives
-from .dynamics import Dynamics
 from .joint_space import JointSpace
 from .joints import Joints
 from .laws import LAWS, Problem
+from .model.drives import Drives
+from .model.dynamics import Dynamics
 
 Values = ArrayLike | Mapping[str, float]
 

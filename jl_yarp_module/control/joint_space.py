@@ -6,10 +6,22 @@ import numpy as np
 
 from .arrays import Array
 from .compiled import Matrix, Vector, kernel, named
-from .state import Desired, State
 
 # A few roundings short of 1, so that a joint exactly on a limit counts as on it.
 _EDGE = 1 - 1e-14
+
+
+class State(NamedTuple):
+    q: Vector
+    dq: Vector
+
+
+class Desired(NamedTuple):
+    """A reference at one time: q_d, q̇_d and q̈_d."""
+
+    q: Vector
+    dq: Vector
+    ddq: Vector
 
 
 class Point(NamedTuple):

@@ -6,8 +6,8 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from ..config import Config
+from ..description.urdf.elements import UNBOUNDED
 from ..errors import ConfigError
-from ..urdf_elements import UNBOUNDED
 from .arrays import Array
 
 Limits = tuple[float, float]

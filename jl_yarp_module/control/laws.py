@@ -10,9 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from .arrays import Array
-from .dynamics import Dynamics
-from .joint_space import JointSpace, Tracking
-from .state import Desired, State
+from .joint_space import Desired, JointSpace, State, Tracking
+from .model.dynamics import Dynamics
 
 Pair = tuple[Array, Array] | Array
 

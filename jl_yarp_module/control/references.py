@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from .arrays import Array
 from .compiled import Matrix, Vector, kernel, named
-from .state import Desired
+from .joint_space import Desired
 
 Motion = tuple[Array, Array, Array]
 Reference = Callable[[float], tuple[ArrayLike, ArrayLike, ArrayLike]]

@@ -13,11 +13,11 @@ import numpy as np
 
 from ..config import Config
 from ..errors import InputError
+from ..recording.format import RecordingWriter
+from ..recording.telemetry import Sample
 from ..robot.interface import Fault
-from ..robot.whole_body import port_names
-from .outbox import Outbox
-from .recording import RecordingWriter
-from .telemetry import Sample
+from ..robot.yarp.whole_body_dynamics import port_names
+from .loop.outbox import Outbox
 
 log = logging.getLogger(__name__)
 

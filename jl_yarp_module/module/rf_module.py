@@ -8,25 +8,25 @@ from typing import Any
 
 from ..config import Config
 from ..errors import JlError, RobotError
-from ..robot import bottles, modes, versions
-from ..robot.clock import open_clock
-from ..robot.name_server import NameServerWatch
-from ..robot.ports import exists, in_background, opened, require_name_server
-from ..robot.yarp_robot import YarpRobot
+from ..recording.telemetry import Timing, TimingLog
+from ..robot import modes
+from ..robot.rpc_arguments import Words, expect, split
+from ..robot.yarp import bottles, versions
+from ..robot.yarp.clock import open_clock
+from ..robot.yarp.name_server import NameServerWatch
+from ..robot.yarp.ports import exists, in_background, opened, require_name_server
 from ..runtime.locate import load_yarp
-from ..words import Words, expect, split
-from .bulletin import Bulletin
-from .commands import Commands
-from .gazebo import in_gazebo, without_gears
-from .overruns import Overruns
-from .pacer import Pacer
-from .patience import with_patience
-from .process import collect_garbage, prepare_control_thread
+from .faults.overruns import Overruns
+from .loop.pacer import Pacer
+from .loop.process import collect_garbage, prepare_control_thread
+from .loop.status_log import StatusLog
+from .ports.commands import Commands
+from .ports.rpc import Mailbox, Replies
+from .ports.streams import Publisher, Streams
 from .recorder import Recorder
-from .replies import Replies
-from .service import Mailbox, Publisher, Streams
-from .supervisor import Phase, Supervisor, internal_error
-from .telemetry import Timing, TimingLog
+from .simulators import in_gazebo, with_simulator_timeouts, without_gears
+from .supervision.supervisor import Phase, Supervisor, internal_error
+from .yarp_robot import YarpRobot
 
 yarp = load_yarp()
 log = logging.getLogger(__name__)
@@ -69,13 +69,15 @@ class JlModule(yarp.RFModule):  # type: ignore[name-defined]
             raise RobotError(f"a module named {config.name} is already running; stop it, or pass another --name")
         self._clock = open_clock(f"{config.name}/clock:i")
         self._in_gazebo = in_gazebo(config)
-        config = self._config = with_patience(without_gears(config) if self._in_gazebo else config, self._clock)
+        config = self._config = with_simulator_timeouts(
+            without_gears(config) if self._in_gazebo else config, self._clock
+        )
         self._robot = YarpRobot(config, self._clock)
         self._supervisor = Supervisor(config, self._robot)
         self._commands, self._mailbox, self._timing = Commands(self._supervisor), Mailbox(), TimingLog()
         self._recorder, self._streams = Recorder(config), Streams(config.name)
         self._publisher = Publisher(config, self._timing)
-        self._bulletin, self._overruns = Bulletin(), Overruns(config.period)
+        self._status_log, self._overruns = StatusLog(), Overruns(config.period)
         if config.record:
             log.info("recording to %s", self._recorder.start())
         self._rpc = yarp.Port()
@@ -182,8 +184,8 @@ class JlModule(yarp.RFModule):  # type: ignore[name-defined]
         supervisor = self._supervisor
         while supervisor.news:
             self._recorder.save_fault(supervisor.news.popleft())
-        if self._bulletin.due() and supervisor.phase in (Phase.IDLE, Phase.ACTIVE):
-            note, silence, streams = self._bulletin.note, self._robot.whole_body.silence(), self._streams
+        if self._status_log.due() and supervisor.phase in (Phase.IDLE, Phase.ACTIVE):
+            note, silence, streams = self._status_log.note, self._robot.whole_body.silence(), self._streams
             note("state", f"the state is {supervisor.state}")
             note("estimator", silence and f"wholeBodyDynamics is absent: {silence}", logging.WARNING)
             note("heat", supervisor.heat.warning, logging.WARNING)
@@ -202,7 +204,7 @@ class JlModule(yarp.RFModule):  # type: ignore[name-defined]
             "fault": fault.name if fault else "none",
             "cause": fault.detail if fault else "none",
             "phase": supervisor.phase.value,
-            "input": supervisor.steering.input,
+            "input": supervisor.inputs.input,
             "robot": self._config.robot,
             "health": "paused" if self._clock.paused else problem.detail if problem else "ready",
             "joints": controller.joints.names,

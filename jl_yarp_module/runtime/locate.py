@@ -109,7 +109,7 @@ def load_yarp() -> Any:
             del sys.path[: len(folders)]
         if not os.environ.get("YARP_VERBOSE"):
             yarp.Log.setMinimumPrintLevel(yarp.Log.WarningType)
-    # Under YARP_CLOCK, YARP waits for a first tick and all its time-outs stall in a pause. robot/clock.py
+    # Under YARP_CLOCK, YARP waits for a first tick and all its time-outs stall in a pause. robot/yarp/clock.py
     # follows that port instead.
     clock = os.environ.pop("YARP_CLOCK", None)
     yarp.Network.init()

@@ -5,15 +5,16 @@ from typing import Any
 
 import numpy as np
 
+from ..description.files.yaml_file import validate
 from ..errors import ConfigError, InputError, unknown
-from ..robot import bottles, modes
-from ..words import Words, choice, expect, numbers, split
-from ..yaml_file import validate
-from .firmware import Firmware
-from .mischief import Mischief
-from .push import Push
+from ..robot import modes
+from ..robot.rpc_arguments import Words, choice, expect, numbers, split
+from ..robot.yarp import bottles
+from .boards.fault_injection import InjectedFaults
+from .boards.firmware import Firmware
+from .plant.push import Push
 
-_SWITCHES = [name.replace("_", "-") for name, value in vars(Mischief()).items() if value is False]
+_SWITCHES = [name.replace("_", "-") for name, value in vars(InjectedFaults()).items() if value is False]
 _MODES = {modes.word(mode): mode for mode in (modes.POSITION, modes.TORQUE, modes.IDLE, modes.HARDWARE_FAULT)}
 _AXES_PER_BOARD = 4  # as on the iCub, where a leg is served by two boards
 _TIMING = "[RISE HOLD RELEASE [linear|smooth]]"
@@ -34,12 +35,12 @@ class Console:
             "fail mode": (f"JOINT {'|'.join(_MODES)}", self._force_mode),
             "fail nan": ("JOINT", self._nan),
             "fail jump": ("JOINT DEGREES", self._jump),
-            "fail offset": ("JOINT NM", lambda words: self._note(firmware.mischief.torque_offset, words)),
+            "fail offset": ("JOINT NM", lambda words: self._note(firmware.injected.torque_offset, words)),
             "fail board": ("JOINT", self._silence_board),
             "fail compliant": ("JOINT", lambda words: firmware.set_compliant(self._axis(words[0]), True)),
-            "fail rival": ("JOINT NM", lambda words: self._note(firmware.mischief.rival, words)),
-            "fail speed": ("JOINT FACTOR", lambda words: self._note(firmware.mischief.speed_scale, words)),
-            "fail wrap": ("JOINT DEGREES", lambda words: self._note(firmware.mischief.wraps_at, words, np.pi / 180)),
+            "fail rival": ("JOINT NM", lambda words: self._note(firmware.injected.rival, words)),
+            "fail speed": ("JOINT FACTOR", lambda words: self._note(firmware.injected.speed_scale, words)),
+            "fail wrap": ("JOINT DEGREES", lambda words: self._note(firmware.injected.wraps_at, words, np.pi / 180)),
             "fail reversed-axis": ("JOINT", self._reverse_axis),
             "fail reversed-motor": ("JOINT", self._reverse_motor),
             "fail torque-lag": ("SECONDS", self._lag),
@@ -76,17 +77,17 @@ class Console:
         self._firmware.place(axis, numbers(words[1:])[0] * self._firmware.units[axis])
 
     def _switch(self, words: Words) -> None:
-        setattr(self._firmware.mischief, choice(words, "fault", _SWITCHES).replace("-", "_"), True)
+        setattr(self._firmware.injected, choice(words, "fault", _SWITCHES).replace("-", "_"), True)
 
     def _force_mode(self, words: Words) -> None:
         self._firmware.force_mode(self._axis(words[0]), _MODES[choice(words[1:], "mode", list(_MODES))])
 
     def _nan(self, words: Words) -> None:
-        self._firmware.mischief.encoder_error[self._axis(words[0])] = np.nan
+        self._firmware.injected.encoder_error[self._axis(words[0])] = np.nan
 
     def _jump(self, words: Words) -> None:
         axis = self._axis(words[0])
-        self._firmware.mischief.encoder_error[axis] = numbers(words[1:])[0] * self._firmware.units[axis]
+        self._firmware.injected.encoder_error[axis] = numbers(words[1:])[0] * self._firmware.units[axis]
 
     def _note(self, by_axis: dict[int, float], words: Words, unit: float = 1.0) -> None:
         by_axis[self._axis(words[0])] = numbers(words[1:])[0] * unit
@@ -95,24 +96,24 @@ class Console:
         axis = self._axis(words[0])
         part = next(axes for axes in self._firmware.boards.values() if axis in axes)
         first = part.index(axis) // _AXES_PER_BOARD * _AXES_PER_BOARD
-        self._firmware.mischief.silent_axes.update(part[first : first + _AXES_PER_BOARD])
+        self._firmware.injected.silent_axes.update(part[first : first + _AXES_PER_BOARD])
 
     def _reverse_axis(self, words: Words) -> None:
         axis = self._axis(words[0])
-        self._firmware.mischief.reversed_axes[axis] = self._plant.q[axis]
+        self._firmware.injected.reversed_axes[axis] = self._plant.q[axis]
 
     def _reverse_motor(self, words: Words) -> None:
-        self._firmware.mischief.reversed_motors.add(self._axis(words[0]))
+        self._firmware.injected.reversed_motors.add(self._axis(words[0]))
 
     def _lag(self, words: Words) -> None:
         if (seconds := numbers(words)[0]) < 0:
             raise InputError(f"a lag cannot be negative, got {seconds:g}")
-        self._firmware.mischief.torque_lag = seconds
+        self._firmware.injected.torque_lag = seconds
 
     def _mend(self, _: Words) -> None:
-        for axis in list(self._firmware.mischief.compliant):
+        for axis in list(self._firmware.injected.compliant):
             self._firmware.set_compliant(axis, False)
-        self._firmware.mischief = Mischief()
+        self._firmware.injected = InjectedFaults()
         self._firmware.overload.cool()
 
     def _starved(self, _: Words) -> list[Any]:

@@ -5,10 +5,10 @@ import numpy as np
 from ..config import Config
 from ..control.arrays import Array
 from ..robot import modes
-from ..robot.echo import Echo
-from ..robot.gather import Gather
 from ..robot.interface import Fault, Reading, RobotInfo, State
-from .firmware import Firmware
+from ..robot.state_assembler import StateAssembler
+from ..robot.torque_echo import Echo
+from .boards.firmware import Firmware
 
 
 class _Board:
@@ -27,7 +27,7 @@ class _Board:
     def read(self) -> Reading:
         said, axes = self._firmware.broadcast, self._axes
         q, dq, torque = (values[axes].tolist() for values in (said.q, said.dq, said.torque))
-        compliant = tuple(number for number, axis in enumerate(axes) if axis in self._firmware.mischief.compliant)
+        compliant = tuple(number for number, axis in enumerate(axes) if axis in self._firmware.injected.compliant)
         return Reading(said.stamp_of(axes), q, dq, torque, tuple(said.modes[axis] for axis in axes), compliant)
 
     def request(self, mode: str, only_from: tuple[str, ...]) -> None:
@@ -61,7 +61,9 @@ class LocalRobot:
         self._boards = [_Board(firmware, part, names) for part in config.parts]
         self._watched = [axes for part, axes in firmware.boards.items() if part not in config.parts]
         every = [*(firmware.boards[part] for part in config.parts), *self._watched]
-        self._gather = Gather(config, [[firmware.names[axis] for axis in axes] for axes in every], None, si=True)
+        self._assembler = StateAssembler(
+            config, [[firmware.names[axis] for axis in axes] for axes in every], None, si=True
+        )
         limits = {firmware.names[axis]: firmware.limits[axis] for axis in self._axes}
         self.info = RobotInfo({name: pair for name, pair in limits.items() if pair != (0, 0)})
         self._torque: Array = np.zeros(len(self._axes))
@@ -76,12 +78,12 @@ class LocalRobot:
         for board in self._boards:
             board.work()
         q = self.firmware.broadcast.q
-        return self._gather.state(
+        return self._assembler.state(
             [board.read() for board in self._boards], [q[axes].tolist() for axes in self._watched]
         )
 
     def write(self, torque: Array) -> None:
-        self._look_for_rival()
+        self._look_for_other_writer()
         self._torque = torque
         for axis, value in zip(self._axes, torque.tolist(), strict=True):
             self.firmware.set_torque(axis, value)
@@ -109,7 +111,7 @@ class LocalRobot:
         for board in self._boards:
             board.request(mode, only_from)
 
-    def _look_for_rival(self) -> None:
+    def _look_for_other_writer(self) -> None:
         firmware = self.firmware
         driven = all(firmware.modes[axis] == modes.TORQUE for axis in self._axes)
         if driven and firmware.changed_at.max() < firmware.plant.t and not self._rival:

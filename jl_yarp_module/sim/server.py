@@ -11,17 +11,18 @@ from typing import Any
 
 from ..config import Config
 from ..errors import JlError, RobotError
-from ..robot import bottles, modes
-from ..robot.ports import console_port as console_port
-from ..robot.ports import exists, in_background, opened, publish, require_name_server
+from ..robot import modes
+from ..robot.yarp import bottles
+from ..robot.yarp.ports import console_port as console_port
+from ..robot.yarp.ports import exists, in_background, opened, publish, require_name_server
 from ..runtime.locate import load_yarp
-from .board_protocol import BoardProtocol
+from .boards.firmware import Firmware
+from .boards.protocol import BoardProtocol
 from .console import Console
-from .firmware import Firmware
 from .lockstep import Lockstep
 
 CLOCK = "/clock"
-_LOCKSTEP_PATIENCE = 1.0  # s of real time, after which a controller counts as gone until it speaks again
+_LOCKSTEP_TIMEOUT = 1.0  # s of real time, after which a controller counts as gone until it speaks again
 _LONGEST_REST = 0.03  # s of real time, well short of what a module takes for a pause
 _GRACE = 3.0
 _STAMP_SPREAD = 1.0  # s between its axes' stamps, beyond which YARP's wrapper stops publishing
@@ -75,16 +76,16 @@ class SimServer:
                 messages = [] if self._console.paused else self._messages()
             count += 1
             # A dropped message would leave the controller and us waiting for each other.
-            patience = _LOCKSTEP_PATIENCE if self._lockstep and self._awaited.controlled else 0.0
+            max_wait = _LOCKSTEP_TIMEOUT if self._lockstep and self._awaited.controlled else 0.0
             for port, content, stamp in messages:
-                publish(port, content, count, stamp, patience if port is self._clock else patience / 4)
+                publish(port, content, count, stamp, max_wait if port is self._clock else max_wait / 4)
             # Leave the controller time to answer. In lockstep, on a busy machine, leave its clients some too.
             now = time.monotonic()
             rest = min(now - stepped, _LONGEST_REST) if self._lockstep else self._interval / 2
             deadline = max(deadline + self._interval, now + rest)
             time.sleep(max(deadline - time.monotonic(), 0) if messages else 0.005)
             with self._lock:
-                if messages and self._lockstep and not self._lock.wait_for(self._all_commanded, _LOCKSTEP_PATIENCE):
+                if messages and self._lockstep and not self._lock.wait_for(self._all_commanded, _LOCKSTEP_TIMEOUT):
                     self._awaited.give_up()
                 stepped = time.monotonic()
                 if messages:
@@ -115,13 +116,13 @@ class SimServer:
         firmware, t, messages = self.firmware, self.firmware.plant.t, []
         for part, board in self._boards.items():
             torques, wrench = self._estimates[part]
-            if not (firmware.mischief.estimator_silent or firmware.mischief.no_estimate):
+            if not (firmware.injected.estimator_silent or firmware.injected.no_estimate):
                 if torques.getOutputCount():
                     tag = _LIMB_TAGS.get(part.rpartition("_")[2], 0)
                     messages.append((torques, [tag, *firmware.broadcast.torque[board.axes].tolist()], t))
                 if wrench.getOutputCount():
                     messages.append((wrench, firmware.plant.wrench(self._end_frames.get(part, "")).tolist(), t))
-            silent = firmware.mischief.silence or firmware.broadcast.ages[board.axes].max() > _STAMP_SPREAD
+            silent = firmware.injected.silence or firmware.broadcast.ages[board.axes].max() > _STAMP_SPREAD
             if not silent and self._states[part].getOutputCount():
                 messages.append((self._states[part], board.state(), firmware.broadcast.stamp_of(board.axes)))
         return [*messages, (self._clock, list(divmod(round(t * 1e9), 10**9)), t)]
@@ -138,7 +139,7 @@ class SimServer:
                     self._lock.notify_all()
 
     def _answer_board(self, part: str, request: list[Any]) -> list[Any]:
-        while self.firmware.mischief.hang and not self._closed:
+        while self.firmware.injected.hang and not self._closed:
             time.sleep(0.005)
         with self._lock:
             before = list(self.firmware.modes)

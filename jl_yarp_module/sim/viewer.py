@@ -11,8 +11,8 @@ import numpy as np
 
 from ..control.arrays import Array
 from ..errors import SetupError
-from ..robot.ports import in_background
-from .plant import Plant
+from ..robot.yarp.ports import in_background
+from .plant.plant import Plant
 from .server import SimServer
 
 _FRAME = 1 / 30

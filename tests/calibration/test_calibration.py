@@ -8,12 +8,12 @@ from jl_yarp_module import Controller, JlError
 from jl_yarp_module.calibration.local import LocalModule
 from jl_yarp_module.calibration.plan import make_plan
 from jl_yarp_module.calibration.results import calibrated, with_recorded_drive
+from jl_yarp_module.campaign.campaign import Campaign, ClosedLoop, run_campaign
 from jl_yarp_module.config import parse_config
-from jl_yarp_module.experiments.campaign import Bench, Campaign, run_campaign
-from jl_yarp_module.module.advice import advise
-from jl_yarp_module.module.gazebo import without_gears
-from jl_yarp_module.module.recording import RecordingWriter
-from jl_yarp_module.sim.plant import Plant
+from jl_yarp_module.module.check.advice import advise
+from jl_yarp_module.module.simulators import without_gears
+from jl_yarp_module.recording.format import RecordingWriter
+from jl_yarp_module.sim.plant.plant import Plant
 from tests.robots import leg, shipped
 
 GENOVA = "package://iCub/robots/iCubGenova11/model.urdf"
@@ -29,7 +29,7 @@ def hip(**changes):
 @pytest.fixture(scope="module")
 def voltage():
     """A drawn drive, and the configuration that calibrating it gives."""
-    plant = Bench(Campaign(REAL, seed=31)).draw(0).plant
+    plant = ClosedLoop(Campaign(REAL, seed=31)).draw(0).plant
     module = LocalModule(REAL.changed(plant=plant.model_dump(exclude={"start"})))
     return plant, calibrated(REAL, module.calibrate()), module.rig
 

@@ -8,7 +8,7 @@ import pytest
 from jl_yarp_module import load_config
 from jl_yarp_module.cli import main
 from jl_yarp_module.config import parse_config
-from jl_yarp_module.robot.ports import exists
+from jl_yarp_module.robot.yarp.ports import exists
 from jl_yarp_module.runtime.network import JL_YARP
 from tests.lab import eventually
 

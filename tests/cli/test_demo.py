@@ -8,10 +8,10 @@ from pathlib import Path
 
 import pytest
 
-from jl_yarp_module.experiments.run import Run
+from jl_yarp_module.recording.run import Run
 from tests.lab import eventually
 
-# Experiment 2 is most of the demo's time, and tests/experiments/test_paper.py runs the whole of it.
+# Experiment 2 is most of the demo's time, and tests/demo/test_paper.py runs the whole of it.
 SHORTENED = """
 import sys
 from jl_yarp_module.cli import main

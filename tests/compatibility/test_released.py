@@ -1,4 +1,4 @@
-"""What worked with release 0.1.0 still does. The files in released/ are that release's: never change them."""
+"""What worked with earlier releases still does. The files in released/ are theirs: never change them."""
 
 import itertools
 import runpy
@@ -6,18 +6,20 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
 import pytest
+import yaml
 
 from jl_yarp_module import load_config
 from jl_yarp_module.cli import main
 from jl_yarp_module.cli.arguments import build_parser
 from jl_yarp_module.config import parse_config
-from jl_yarp_module.experiments.local_run import LocalRig, simulate
-from jl_yarp_module.experiments.run import Run
-from jl_yarp_module.experiments.scenario import load_scenario
+from jl_yarp_module.recording.run import Run
+from jl_yarp_module.scenario.local_run import LocalRig, simulate
+from jl_yarp_module.scenario.scenario import load_scenario
 
 RELEASED = Path(__file__).parent / "released"
-RECORDING = Path(__file__).parents[1] / "experiments" / "recordings" / "format-1.csv"
+RECORDING = Path(__file__).parents[1] / "recording" / "recordings" / "format-1.csv"
 JOINTS = {
     "conf/arm": 5,
     "conf/leg-gz-sim": 2,
@@ -92,3 +94,29 @@ def test_a_program_uses_the_client(lab):
     done = subprocess.run([sys.executable, RELEASED / "client_program.py"], text=True, capture_output=True)
     assert done.returncode == 0 and done.stdout.endswith("done\n"), done.stderr
     assert done.stdout.startswith(RECORDING.read_text().splitlines()[0])
+
+
+def test_a_profile_is_read_whole():
+    config = load_config(RELEASED / "d2e68cb" / "with-profile.yaml")
+    stated = yaml.safe_load((RELEASED / "d2e68cb" / "profile.yaml").read_text())
+    assert config.robot_profile.model_dump(mode="json", exclude_unset=True, exclude={"name"}) == stated
+    assert config.plant_drive == "current" and config.robot_profile.motor("r_knee").cap == 30
+    assert LocalRig(config).supervisor.controller.coupled.names == ["hamstring"]
+
+
+def test_a_calibrated_configuration_is_read_whole_and_moves():
+    config = load_config(path := RELEASED / "d2e68cb" / "calibrated.yaml")
+    assert config.plain()["calibration"] == yaml.safe_load(path.read_text())["calibration"]
+    rig = LocalRig(config)
+    rig.do("start"), rig.do("set ref 0 -50")
+    *_, last = (rig.tick() for _ in range(250))
+    assert last.state == "active" and np.degrees(last.robot.q) == pytest.approx([0, -50], abs=2)
+
+
+def test_a_recording_with_coupled_limits_is_reported(tmp_path):
+    run = Run(RELEASED / "d2e68cb" / "coupled.csv")
+    assert list(run.table) == run.path.read_text().splitlines()[0].split(",")
+    assert len(run.coupled) == 3 and all(run.of_coupled("margin", name).min() > 0 for name in run.coupled)
+    assert len(parse_config(run.about["config"]).joints) == 5
+    assert main(["report", str(run.path), "--out", str(tmp_path / "report.html")]) == 0
+    assert "r_shoulder_cable_2" in (tmp_path / "report.html").read_text()

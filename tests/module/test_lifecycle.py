@@ -11,8 +11,8 @@ import numpy as np
 import pytest
 
 from jl_yarp_module import Client, JlError
-from jl_yarp_module.experiments.run import Run
-from jl_yarp_module.robot.ports import exists
+from jl_yarp_module.recording.run import Run
+from jl_yarp_module.robot.yarp.ports import exists
 from jl_yarp_module.runtime.network import JL_YARP
 from tests.lab import eventually
 from tests.robots import other_arm
@@ -130,8 +130,8 @@ def test_repeated_overruns_are_a_fault(lab):
     lab.configure(firmware=HOLDS_FOR_EVER, watchdog_timeout=30, state_timeout=30).start_sim(speed=1, lockstep=False)
     sabotaged(
         lab,
-        "from jl_yarp_module.module.steering import Steering",
-        "Steering.step = lambda *args, step=Steering.step: time.sleep(0.025) or step(*args)",
+        "from jl_yarp_module.module.supervision.inputs import Inputs",
+        "Inputs.step = lambda *args, step=Inputs.step: time.sleep(0.025) or step(*args)",
     )
     lab.client.start()
     assert lab.fault()["fault"] == "overruns"

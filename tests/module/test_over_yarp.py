@@ -12,8 +12,8 @@ import numpy as np
 import pytest
 
 from jl_yarp_module import JlError
-from jl_yarp_module.experiments.run import Run
-from jl_yarp_module.robot.ports import Caller, connect, exists, opened
+from jl_yarp_module.recording.run import Run
+from jl_yarp_module.robot.yarp.ports import Caller, connect, exists, opened
 from jl_yarp_module.runtime.locate import load_yarp
 from jl_yarp_module.runtime.network import JL_YARP
 from tests.lab import eventually
@@ -91,7 +91,7 @@ def test_telemetry_is_stamped_and_carries_whole_body_dynamics_and_timing(running
 
 
 @pytest.mark.parametrize(
-    ("mischief", "fault", "knee"),
+    ("injected", "fault", "knee"),
     [
         ("fail freeze", "stale-state", "position"),
         ("fail silence", "stale-state", "position"),
@@ -102,11 +102,11 @@ def test_telemetry_is_stamped_and_carries_whole_body_dynamics_and_timing(running
         ("reset", "clock-reset", "position"),
     ],
 )
-def test_a_fault_ends_in_position_mode_within_5_periods_with_its_telemetry_saved(running, mischief, fault, knee):
+def test_a_fault_ends_in_position_mode_within_5_periods_with_its_telemetry_saved(running, injected, fault, knee):
     running.client.move(np.radians([40, -20]), wait=False)
     running.client.wait(0.3)
     saved_before = running.client.status()["fault_recording"]
-    at = running.sim(mischief)["at"]
+    at = running.sim(injected)["at"]
     assert running.fault()["fault"] == fault
     eventually(running.released)
     assert running.modes() == ["position", knee] and running.joints()["r_hip_pitch"]["since"] - at < 0.0501

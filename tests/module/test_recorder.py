@@ -6,9 +6,9 @@ import pytest
 
 from jl_yarp_module import JlError
 from jl_yarp_module.config import parse_config
-from jl_yarp_module.experiments.local_run import LocalRig
-from jl_yarp_module.experiments.run import Run
 from jl_yarp_module.module.recorder import Recorder
+from jl_yarp_module.recording.run import Run
+from jl_yarp_module.scenario.local_run import LocalRig
 from tests.lab import eventually
 from tests.robots import leg
 

@@ -6,8 +6,8 @@ import sys
 import xml.etree.ElementTree as ET
 from pathlib import Path
 
-from jl_yarp_module.resources import data_folder
-from jl_yarp_module.robot.ports import exists
+from jl_yarp_module.description.files.shipped import data_folder
+from jl_yarp_module.robot.yarp.ports import exists
 from jl_yarp_module.runtime import fallback
 
 

@@ -6,12 +6,12 @@ import numpy as np
 import pytest
 
 from jl_yarp_module import Client
-from jl_yarp_module.experiments.paper import run_experiments
-from jl_yarp_module.robot import bottles
-from jl_yarp_module.robot.board import Board
-from jl_yarp_module.robot.ports import exists, opened
+from jl_yarp_module.demo.paper import run_experiments
+from jl_yarp_module.robot.yarp import bottles
+from jl_yarp_module.robot.yarp.board import Board
+from jl_yarp_module.robot.yarp.ports import exists, opened
 from jl_yarp_module.runtime.locate import load_yarp
-from jl_yarp_module.sim.gazebo import write_world
+from jl_yarp_module.sim.gazebo.world import write_world
 from tests.lab import eventually
 from tests.stacks.manager import application, manage, start_node
 

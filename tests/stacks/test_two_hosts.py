@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from jl_yarp_module import Client
-from jl_yarp_module.robot.ports import exists
+from jl_yarp_module.robot.yarp.ports import exists
 from jl_yarp_module.runtime.locate import find_runtime, load_yarp
 from jl_yarp_module.runtime.network import private_environment
 from tests.lab import Lab, eventually

@@ -6,9 +6,9 @@ import sys
 import numpy as np
 import pytest
 
-from jl_yarp_module.robot import versions
-from jl_yarp_module.robot.board import Board
-from jl_yarp_module.robot.ports import exists, opened
+from jl_yarp_module.robot.yarp import versions
+from jl_yarp_module.robot.yarp.board import Board
+from jl_yarp_module.robot.yarp.ports import exists, opened
 from jl_yarp_module.runtime.locate import load_yarp
 from jl_yarp_module.runtime.network import JL_YARP
 from tests.lab import eventually

@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 
 from jl_yarp_module import Client
-from jl_yarp_module.resources import data_folder
-from jl_yarp_module.robot.board import Board
-from jl_yarp_module.robot.ports import exists
+from jl_yarp_module.description.files.shipped import data_folder
+from jl_yarp_module.robot.yarp.board import Board
+from jl_yarp_module.robot.yarp.ports import exists
 from jl_yarp_module.runtime.network import JL_YARP
 from tests.lab import eventually
 from tests.robots import ROOT

@@ -1,0 +1,1 @@
+"""Many seeded runs that look for crossings and ringing."""

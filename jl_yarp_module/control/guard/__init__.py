@@ -1,0 +1,5 @@
+"""What keeps the limits on a sampled, delayed, saturating robot."""
+
+from .guard import Guard
+
+__all__ = ["Guard"]

@@ -1,0 +1,115 @@
+"""The nearest torque that meets the barrier's bounds."""
+
+import math
+from enum import IntEnum
+
+import daqp
+import numpy as np
+from numpy.typing import NDArray
+
+from ..arrays import Array, any_of, clip
+
+Box = tuple[Array, Array]
+Mask = NDArray[np.bool_]
+
+_SOFT = 8  # DAQP's flag for a constraint that may give way
+_TOLERANCE = 1.0  # rad/s²: a bound missed by less counts as met
+_ROUNDING, _OPEN = 1e-3, 1e30
+_FIRM, _YIELDING = 1e8, 1e2  # the cost of missing a bound, over that of changing the wish by as much
+
+
+class Verdict(IntEnum):
+    """What the guard made of a torque."""
+
+    FREE = 0  # it was safe
+    LIMITED = 1  # it was changed to the nearest safe one
+    SATURATED = 2  # no torque meets the bounds; this one brakes best
+    FAILED = 3  # the solver failed; each acceleration was clipped to its bounds instead
+
+
+class _Unsolved(Exception):
+    pass
+
+
+def iteration_limit(joints: int) -> int:
+    """Bounds the solver's worst case: each iteration adds or drops one constraint, at O(n²)."""
+    return 20 + 8 * joints
+
+
+def project(
+    M: Array,
+    load: Array,
+    wish: Array,
+    accelerations: Box,
+    torques: Box,
+    rows: Array | None = None,
+    walls: Box | None = None,
+    to_rest: Array | None = None,
+) -> tuple[Array, Verdict]:
+    """Minimise (τ − wish)ᵀ M⁻¹ (τ − wish), with τ in `torques` and `rows` · M⁻¹ (τ − load) in `accelerations`.
+
+    In this metric a correction acts as a real end stop would: on the joint that needs it, and on no other. Only if
+    that joint's motor is too weak do the others help. `walls` are the bounds without the speed limits, and `to_rest`
+    the accelerations that would bring the joints to rest.
+    """
+    n, rows, walls = len(wish), np.eye(len(wish)) if rows is None else rows, walls or accelerations
+    wish = clip(wish, *torques)
+    try:
+        ddq, weak = _end_stops(M, load, wish, accelerations, torques, rows)
+        if any_of(weak) and (_outside(rows.dot(ddq), walls) or _outside(load + M.dot(ddq), torques)):
+            ddq = _with_help(M, load, ddq, weak, torques, rows, walls, np.zeros(n) if to_rest is None else to_rest)
+        verdict = Verdict.SATURATED if _outside(rows.dot(ddq), accelerations, _TOLERANCE) else Verdict.LIMITED
+    except _Unsolved:
+        ddq, verdict = clip(np.linalg.solve(M, wish - load), *(side[:n] for side in accelerations)), Verdict.FAILED
+    return clip(load + M.dot(ddq), *torques), verdict
+
+
+def _end_stops(M: Array, load: Array, wish: Array, bounds: Box, torques: Box, rows: Array) -> tuple[Array, Mask]:
+    """The accelerations when each joint stops itself, and which are too weak for that and brake with all they have."""
+    n, wish, (least, most) = len(wish), wish.copy(), (side.copy() for side in bounds)
+    weak = np.zeros(n, dtype=bool)
+    while True:
+        ddq = _minimise(M, load - wish, rows[n:], (least, most), _SOFT)
+        needed = load + M.dot(ddq)
+        possible = clip(needed, *torques)
+        # One at a time: the others may only be short of the torque to follow what the worst cannot do anyway.
+        shortfall = (needed - possible) ** 2 / M.diagonal() * ~weak
+        if shortfall[worst := shortfall.argmax()] < _ROUNDING**2:
+            return ddq, weak
+        weak[worst], wish[worst], least[worst], most[worst] = True, possible[worst], -_OPEN, _OPEN
+
+
+def _with_help(
+    M: Array, load: Array, alone: Array, weak: Mask, torques: Box, rows: Array, walls: Box, to_rest: Array
+) -> Array:
+    """The accelerations, when the `weak` joints cannot keep their walls `alone`.
+
+    The other joints keep their own walls first. Then they help, but only by giving way: none is sped up for
+    another's sake.
+    """
+    n, m, best = len(alone), len(rows), clip(load + M.dot(alone), *torques)
+    (least, most), strong = (side.copy() for side in walls), np.flatnonzero(~weak)
+    giving_way = np.array((alone, to_rest, np.zeros(n)))[:, strong].clip(least[strong], most[strong])
+    least[strong], most[strong] = giving_way.min(axis=0), giving_way.max(axis=0)
+    low, high = (np.where(weak, best, side) - load for side in torques)
+
+    # The unknowns are q̈, then by how much each row misses its bounds.
+    stiffness = abs(rows).dot(M.diagonal()) * np.where(abs(rows).dot(weak) == 0, _FIRM, _YIELDING)
+    cost, constraints = np.diag(np.concatenate((np.zeros(n), stiffness))), np.zeros((m + n, n + m))
+    cost[:n, :n] = constraints[m:, :n] = M
+    constraints[:m, :n], constraints[:m, n:] = rows, -np.eye(m)
+    bounds = np.concatenate((least, low)), np.concatenate((most, high))
+    return _minimise(cost, np.concatenate((load - best, np.zeros(m))), constraints, bounds, 0)[:n]
+
+
+def _minimise(H: Array, f: Array, A: Array, bounds: Box, sense: int) -> Array:
+    """½ xᵀ H x + fᵀ x, with A x in `bounds`. Bounds beyond the number of A's rows come first, and are on x itself."""
+    (lower, upper), limit = bounds, iteration_limit(len(f))
+    x, cost, flag, _ = daqp.solve(H, f, A, upper, lower, np.full(len(lower), sense, dtype=np.intc), iter_limit=limit)
+    if flag < 1 or not math.isfinite(cost):
+        raise _Unsolved
+    return x
+
+
+def _outside(x: Array, box: Box, tolerance: float = _ROUNDING) -> bool:
+    return any_of(abs(x - clip(x, *box)) > tolerance)

@@ -1,0 +1,1 @@
+"""The model that the controller assumes: rigid bodies and drives."""

@@ -1,0 +1,1 @@
+"""Finding files, and reading YAML and XML as people save them."""

@@ -1,0 +1,54 @@
+"""The `plant` and `firmware` sections of a configuration, which only the simulator reads."""
+
+from typing import Annotated, Literal, get_args
+
+from pydantic import Field
+
+from .files.yaml_file import AnyCase, Count, NonNegative, Number, Positive, Section
+
+PerJoint = NonNegative | dict[str, NonNegative]
+Seconds = Annotated[NonNegative, Field(le=1)]
+DriveKind = Literal["ideal", "voltage", "current", "compensated"]
+DRIVE_KINDS: tuple[DriveKind, ...] = get_args(DriveKind)
+GEARED_KINDS = DRIVE_KINDS[1:]
+
+
+class PlantConfig(Section):
+    """How the simulated robot differs from the model. The controller never reads this.
+
+    These defaults are an ideal drive's. On a geared one, whatever is not stated comes from the robot's motors.
+    """
+
+    drive: Annotated[DriveKind, AnyCase] | None = None
+    viscous: PerJoint = 0.5
+    coulomb: PerJoint = 0.0
+    delay: Seconds = 0.0
+    torque_lag: NonNegative = 0.005
+    position_noise: NonNegative = 0.0
+    speed_noise: NonNegative = 0.0
+    inertia_scale: Positive = 1.0
+    gravity_scale: NonNegative = 1.0
+    seed: Count = 0
+    start: dict[str, Number] = Field(default={})
+
+    # For geared drives alone. docs/drives.md has their equations.
+    rotor_inertia: PerJoint | None = None
+    back_emf: PerJoint | None = None
+    loop_gain: PerJoint | None = None
+    motor_gain: PerJoint | None = None
+    peak_torque: PerJoint | None = None
+    estimate_offset: Number | dict[str, Number] | None = None
+    estimate_lag: Positive | None = None
+    estimate_delay: Seconds | None = None
+    sample_age: Seconds | None = None
+
+
+class FirmwareConfig(Section):
+    """How the simulated control boards behave."""
+
+    torque_timeout: NonNegative = 0.1
+    enters_at_zero: bool = False
+    mode_change_time: Seconds | dict[str, Seconds] | None = None
+    coupled: bool = False
+    extra_axes: dict[str, Annotated[int, Field(ge=0, le=64)]] = Field(default={})
+    limits: dict[str, tuple[Number, Number]] = Field(default={})

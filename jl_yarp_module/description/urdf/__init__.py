@@ -1,0 +1,1 @@
+"""How a URDF's joints, limits and links are read."""

@@ -1,1 +1,0 @@
-"""Scenarios, campaigns and their reports."""

@@ -1,0 +1,1 @@
+"""`jl-yarp check`: what can be found wrong before anything moves."""

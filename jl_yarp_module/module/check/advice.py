@@ -1,0 +1,139 @@
+"""The part of the pre-flight check that needs no robot."""
+
+from collections.abc import Iterator, Mapping
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from ...config import Config
+from ...control.controller import Controller
+from ...control.gains import bare_loop_growth, impedance, lightest_inertia
+from ...control.joints import Limits, limits_by_source, missing_torque_caps
+from ...description.motors import drive_figures
+
+_PLACEHOLDER_EFFORT = 5000.0
+_FEATHERWEIGHT = 0.002  # kg m²
+_GROSS_EXCESS = 0.05  # kg m²: rounding leaves many real links a little impossible
+_POSES = 300
+_LONGEST_WATCHDOG = 0.08  # s: it needs the rest of the firmware's 100 ms to take over
+
+
+class Finding(NamedTuple):
+    """The text of anything but `ok` ends with the fix."""
+
+    level: Literal["ok", "warning", "problem"]
+    topic: str
+    text: str
+
+
+def advise(controller: Controller, board: Mapping[str, Limits]) -> Iterator[Finding]:
+    yield from _robot(controller.config)
+    yield from _limits(controller, board)
+    yield from _coupling(controller.config)
+    yield from _torques(controller)
+    yield from _impossible_links(controller.config)
+    yield from _light_joints(controller)
+    yield from _gains(controller)
+
+
+def _robot(config: Config) -> Iterator[Finding]:
+    how = "recognised from the model" if config.profile == "auto" else "as configured"
+    if (name := config.robot_profile.name) == "none":
+        how = "so nothing is known of the motors, or of cables"
+    yield Finding("ok", "profile", f"{name}, {how}")
+    why = (
+        "as configured"
+        if config.drive != "auto"
+        else f"as the model is {'' if config.geared else 'not '}known as a real robot's"
+    )
+    yield Finding("ok", "drive", f"{'geared' if config.geared else 'ideal'}, {why}")
+    if config.calibration:
+        yield Finding("ok", "calibration", "the drives have been measured")
+    elif config.geared:
+        text = "the drives have not been measured. The limits hold without that; for better tracking"
+        yield Finding("warning", "calibration", f"{text}, run 'jl-yarp calibrate'")
+    if config.geared and config.watchdog_timeout > _LONGEST_WATCHDOG:
+        text = f"it waits {config.watchdog_timeout:g} s, and the firmware drops a starved joint after 0.1 s"
+        yield Finding("warning", "watchdog", f"{text}. Lower 'watchdog_timeout'")
+
+
+def _limits(controller: Controller, board: Mapping[str, Limits]) -> Iterator[Finding]:
+    config = controller.config
+    for i, name in enumerate(config.joints):
+        joints, unit = controller.joints, config.units[i]
+        said = ", ".join(
+            f"{who} [{a / unit:g}, {b / unit:g}]" for who, (a, b) in limits_by_source(config, name, board).items()
+        )
+        yield Finding(
+            "ok", "limits", f"{name} [{joints.low[i] / unit:g}, {joints.high[i] / unit:g}], the tightest of: {said}"
+        )
+    for limit in config.all_coupled_limits:
+        if limit.name in controller.coupled.names:
+            terms = " ".join(f"{weight:+g} {name}" for name, weight in limit.joints.items())
+            low, high = ("open" if bound is None else f"{bound:g}" for bound in limit.limits)
+            yield Finding("ok", "limits", f"{limit.name} [{low}, {high}], coupled: {terms}")
+
+
+def _coupling(config: Config) -> Iterator[Finding]:
+    for names in config.robot_profile.coupled_sets:
+        if (left_out := [name for name in names if name not in config.joints]) and len(left_out) < len(names):
+            text = f"on the real robot {', '.join(names)} change mode together. Add {', '.join(left_out)} to 'joints'"
+            yield Finding("warning", "coupling", text)
+
+
+def _torques(controller: Controller) -> Iterator[Finding]:
+    if reason := missing_torque_caps(controller.config):
+        yield Finding("problem", "torque", reason)
+        return
+    joints, model, weights = controller.joints, controller.model, []
+    for q in np.random.default_rng(0).uniform(joints.low, joints.high, (_POSES, len(joints.names))):
+        model.update(q, np.zeros_like(q))
+        weights.append(abs(model.bias))
+    for name, weight, cap in zip(joints.names, np.max(weights, axis=0), joints.max_torque, strict=True):
+        text = f"{name}: gravity needs up to {weight:.1f} of {cap:g} Nm"
+        nominal = controller.config.robot_profile.motor(name).nominal_torque
+        if cap > _PLACEHOLDER_EFFORT:
+            yield Finding("problem", "torque", f"{text}, which is no motor's limit. Set joints.{name}.max_torque")
+        elif weight > 0.6 * cap:
+            fix = "Raise max_torque or narrow the limits, to leave torque for braking"
+            yield Finding("problem" if weight >= cap else "warning", "torque", f"{text}. {fix}")
+        elif nominal and weight > nominal:
+            fix = "Narrow the limits, or do not rest there"
+            yield Finding("warning", "torque", f"{text}, and above {nominal:g} Nm the motor overheats in time. {fix}")
+        else:
+            yield Finding("ok", "torque", text)
+
+
+def _impossible_links(config: Config) -> Iterator[Finding]:
+    urdf = config.urdf
+    for joint in urdf.joints.values():
+        link, moved = urdf.links[joint.child], config.joints.keys() & {joint.name, *urdf.ancestors(joint.name)}
+        if moved and link.excess_moment > _GROSS_EXCESS:
+            text = f"no body has the moments of the link {link.name}, up to {max(link.moments):.3g} kg m²"
+            yield Finding("warning", "inertia", f"{text}, and the guard goes by them. Correct the model")
+
+
+def _light_joints(controller: Controller) -> Iterator[Finding]:
+    config, inertias = controller.config, lightest_inertia(controller.model, controller.space)
+    for (name, joint), inertia, unit in zip(config.joints.items(), inertias, config.units, strict=True):
+        if not config.geared and unit != 1 and inertia < _FEATHERWEIGHT and not joint.rotor_inertia:
+            text = f"{name} shows only {inertia:.1e} kg m² in the model, so the guard relies on its friction"
+            yield Finding("warning", "inertia", f"{text}. Set joints.{name}.rotor_inertia if you know it")
+
+
+def _gains(controller: Controller) -> Iterator[Finding]:
+    config, space, model = controller.config, controller.space, controller.model
+    stiffness, damping = impedance(controller.law, model, space, controller.kp, controller.kd, space.q0)
+    text = f"stiffness in mid-range {stiffness.round(1).tolist()}, damping {damping.round(2).tolist()}"
+    fix = "Raise kd if it is near zero; otherwise lower kp and kd, or the period"
+    unstated = [config.geared and not joint.rotor_inertia for joint in config.joints.values()]
+    inertia = model.M + np.diag([drive_figures(config, name).rotor_inertia for name in config.joints]) * unstated
+    made_for_guard = config.guard and all(joint.kp is None and joint.kd is None for joint in config.joints.values())
+    if not made_for_guard and bare_loop_growth(inertia, stiffness, damping, config.period) > 1.001:
+        effect = "the guard will soften them" if config.guard else "the guard is off"
+        text += f": unstable at this period without friction, and {effect}. {fix}"
+        yield Finding("warning" if config.guard else "problem", "gains", text)
+    else:
+        yield Finding("ok", "gains", text)
+    if not config.guard:
+        yield Finding("warning", "guard", "it is off, so nothing keeps the limits. Set 'guard: true'")

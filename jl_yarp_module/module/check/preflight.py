@@ -1,0 +1,118 @@
+"""The pre-flight check. It reads the robot, and changes no mode and moves nothing."""
+
+import time
+from collections.abc import Iterator
+from contextlib import closing
+
+import numpy as np
+
+from ...config import Config
+from ...control.controller import Controller
+from ...errors import JlError
+from ...robot.interface import State
+from ...robot.yarp import versions
+from ...robot.yarp.link import Link
+from ...robot.yarp.ports import bounded, exists, require_name_server, unique_name
+from ...robot.yarp.whole_body_dynamics import WholeBodyPorts
+from ...runtime.locate import find_runtime
+from ..faults.state_monitor import BLANK
+from ..simulators import for_gazebo
+from ..supervision.start_conditions import reason_not_to_start
+from .advice import Finding as Finding
+from .advice import advise
+
+_FLICKER = 1.0  # s for which a board that reads all zeros is watched
+
+
+def check(config: Config) -> Iterator[Finding]:
+    """What needs no robot is checked even when there is none."""
+    link, state, topic = None, None, "YARP"
+    try:
+        yield Finding("ok", topic, f"{versions.version()}, {find_runtime().name}")
+        topic = "name server"
+        require_name_server()
+        if exists(f"{config.name}/rpc"):
+            yield Finding("warning", "module", f"{config.name} is already running; stop it, or pass another --name")
+        config, topic = for_gazebo(config), "boards"
+        link = bounded(lambda: Link(config), 20, f"the robot /{config.robot}")
+        with closing(link):
+            yield Finding("ok", topic, f"every joint was found by name on {', '.join(link.axes)}")
+            state = _read(link)
+            yield from _state(config, link)
+            if rival := link.other_writers.roll_call():
+                yield Finding("problem", "other programs", rival.detail)
+            yield from _whole_body(config, link)
+    except JlError as error:
+        yield Finding("problem", topic, str(error))
+
+    board = link.info.limits if link else {}
+    try:
+        controller = Controller(config, board)
+    except JlError as error:
+        yield Finding("problem", "limits", f"{error}. Correct the source that is wrong")
+        return
+    yield from _pose(controller, state)
+    yield from advise(controller, board)
+
+
+def _read(link: Link) -> State | None:
+    deadline = time.monotonic() + _FLICKER
+    while (state := link.read()) and state.blank and time.monotonic() < deadline:
+        time.sleep(0.005)
+    return state
+
+
+def _state(config: Config, link: Link) -> Iterator[Finding]:
+    period = link.info.state_period
+    if period is None:
+        yield Finding(
+            "problem",
+            "state",
+            "a board sends no state. Unpause the simulator, or check the cable and power of each of the part's boards",
+        )
+    elif period > 1.4 * config.period:
+        fix = f"Set the board's period to {config.period:g}, or ours to {period:.3g}"
+        yield Finding(
+            "warning", "state", f"every {period * 1000:.1f} ms, slower than the tick, so torques repeat. {fix}"
+        )
+    else:
+        yield Finding("ok", "state", f"every {period * 1000:.1f} ms")
+    if link.unseen:
+        fix = "List their board in 'observed_parts', or their angles in 'posture'"
+        yield Finding(
+            "warning", "posture", f"no board reports {', '.join(link.unseen)}, so they are taken as zero. {fix}"
+        )
+
+
+def _whole_body(config: Config, link: Link) -> Iterator[Finding]:
+    if config.whole_body_dynamics == "ignored":
+        return
+    with closing(WholeBodyPorts(config.changed(name=unique_name("check")), link.axis_of)) as ports:
+        ports.maintain()
+        time.sleep(0.3)
+        ports.poll()
+        if silence := ports.silence():
+            fix = "A real iCub faults in torque mode without it: start it, or correct 'whole_body_ports'"
+            yield Finding(
+                "problem" if config.whole_body_dynamics == "required" else "warning",
+                "wholeBodyDynamics",
+                f"{silence}. {fix}",
+            )
+        else:
+            yield Finding("ok", "wholeBodyDynamics", f"{', '.join(ports.speaking)} speak")
+
+
+def _pose(controller: Controller, state: State | None) -> Iterator[Finding]:
+    if state is None:
+        return
+    if state.blank:
+        yield Finding("problem", "pose", BLANK)
+        return
+    if not np.isfinite([*state.q, *state.others.values()]).all():
+        yield Finding("problem", "pose", "an encoder reads NaN. Restart or calibrate the robot")
+        return
+    controller.set_posture(state.others)
+    if reason := reason_not_to_start(controller, state):
+        yield Finding("problem", "pose", reason)
+    else:
+        yield Finding("ok", "pose", "in position mode, and ready to start")

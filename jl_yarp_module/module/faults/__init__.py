@@ -1,0 +1,1 @@
+"""Detectors. Each names one reason to leave torque mode."""

@@ -1,0 +1,56 @@
+"""Speeds that disagree with positions."""
+
+from typing import Annotated
+
+import numpy as np
+
+from ...control.compiled import Records, Vector, fields, kernel, records
+from ...control.joints import Joints
+from ...robot.interface import Fault
+from .observation import Observation
+
+FALSE_SPEED = "false-speed"
+
+_RATIO = 3.0  # a filter on the speed, or a cable that winds up, makes the two differ by less
+_LEAK = 3.0  # °/s: slower motion may be lost in an encoder's dead band
+_LARGEST_STEP = 1.0  # degrees: so that one bad sample is not enough
+_UNREPORTED, _UNMOVED = 2.0, 10.0  # degrees. A filtered speed goes on reporting for a while after a stop
+_SUMS = fields("unreported", "unmoved")
+_Sums = Annotated[Records, 2, _SUMS]  # for each joint and direction
+
+
+class FalseSpeed:
+    """In each direction, sums the travel that one sensor shows beyond three times what the other shows."""
+
+    def __init__(self, joints: Joints) -> None:
+        self._joints = joints
+        self._sums = records(_SUMS, 2 * len(joints.names)).reshape(-1, 2)
+
+    def fault(self, last: Observation, now: Observation) -> Fault | None:
+        dt = now.t - last.t
+        if (i := _most_doubtful(self._sums, last.q, now.q, last.dq, now.dq, dt, self._joints.degree)) < 0:
+            return None
+        said, seen = np.array([now.dq[i], (now.q[i] - last.q[i]) / dt]) / self._joints.unit[i]
+        return Fault(
+            FALSE_SPEED,
+            f"{self._joints.names[i]} reports a speed of {said:.3g} while its position changes at {seen:.3g}. "
+            "Check its joint and motor encoders, and their signs and ratios in the board's configuration",
+        )
+
+
+@kernel
+def _most_doubtful(
+    sums: _Sums, last_q: Vector, q: Vector, last_dq: Vector, dq: Vector, dt: float, degree: Vector
+) -> int:
+    """Adds one step to `sums`. Returns the joint that is furthest over a threshold, or −1."""
+    worst, most = -1, 1.0
+    for i in range(len(q)):
+        for direction, side in enumerate((1.0, -1.0)):
+            moved, reported = side * (q[i] - last_q[i]) / degree[i], side * (last_dq[i] + dq[i]) / 2 * dt / degree[i]
+            s = sums[i, direction]
+            s.unreported = max(s.unreported + min(moved - _RATIO * max(reported, 0), _LARGEST_STEP) - _LEAK * dt, 0)
+            s.unmoved = max(s.unmoved + reported - _RATIO * max(moved, 0) - _LEAK * dt, 0)
+            doubt = max(s.unreported / _UNREPORTED, s.unmoved / _UNMOVED)
+            if doubt > most:
+                worst, most = i, doubt
+    return worst

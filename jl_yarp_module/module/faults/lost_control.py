@@ -1,0 +1,28 @@
+"""Notices that control is lost, whatever the cause, from states and torques alone."""
+
+from ...control.joints import Joints
+from ...robot.interface import Fault
+from .false_speed import FalseSpeed
+from .observation import INTERVAL, Observation
+from .oscillation import Oscillation
+from .runaway import Runaway
+
+
+class LostControl:
+    """Make one for each stay in torque mode, and show it each tick that is `due`."""
+
+    def __init__(self, joints: Joints) -> None:
+        self._speed, self._runaway, self._oscillation = FalseSpeed(joints), Runaway(joints), Oscillation(joints)
+        self._last: Observation | None = None
+
+    def due(self, t: float) -> bool:
+        return self._last is None or t - self._last.t >= 0.75 * INTERVAL
+
+    def fault(self, now: Observation, sensors_only: bool = False) -> Fault | None:
+        """`sensors_only` is for a user who studies wild motion, and does not want it stopped."""
+        if not self.due(now.t):
+            return None
+        last, self._last = self._last or now, now
+        false_speed = self._speed.fault(last, now)
+        runaway, oscillation = self._runaway.fault(now), self._oscillation.fault(now)  # they keep up their memory
+        return false_speed or (None if sensors_only else runaway or oscillation)

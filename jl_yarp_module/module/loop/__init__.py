@@ -1,0 +1,1 @@
+"""Keeping the control thread on time."""

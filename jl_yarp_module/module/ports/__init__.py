@@ -1,0 +1,1 @@
+"""The module's own ports: RPC commands, input streams and telemetry."""

@@ -1,0 +1,183 @@
+"""The RPC commands that act on the supervisor: from words to checked SI values, and back.
+
+They run on the control thread, between ticks. A refusal raises before anything has changed.
+"""
+
+from collections.abc import Callable
+from concurrent.futures import Future
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from ...control.arrays import Array
+from ...control.gains import bare_loop_growth, impedance
+from ...description.files.yaml_file import any_case
+from ...errors import InputError
+from ...robot.rpc_arguments import Words, by_joint, choice, expect, flatten, names_joints, numbers, split
+from ..supervision.inputs import Inputs
+from ..supervision.start_conditions import too_close_for_bare_law
+from ..supervision.supervisor import Phase, Supervisor
+from .limit_commands import get_limits, set_limits
+
+Answer = list[Any] | Future[None]
+
+_ARRIVED = 1e-4  # rad or m: a reference this near its target is no longer under way
+
+
+class Commands:
+    """`table` maps each command to its arguments, its help and its handler."""
+
+    def __init__(self, supervisor: Supervisor) -> None:
+        self._supervisor = supervisor
+        sine = "AMPLITUDE... HERTZ... [PHASE... [CENTRE...]]"
+        self.table: dict[str, tuple[str, str, Callable[[Words], Answer]]] = {
+            "start": ("", "enter torque mode, holding the present pose", lambda _: supervisor.start()),
+            "stop": ("", "return to position mode", lambda _: supervisor.stop()),
+            "reset": ("", "leave fault for idle", lambda _: self._reset(hardware=False)),
+            "reset hardware": ("", "also clear the boards' hardware faults", lambda _: self._reset(hardware=True)),
+            "set ref": ("Q...", "move there smoothly; or JOINT Q [JOINT Q ...]", self._move),
+            "step": ("Q...", "jump the reference; or JOINT Q [JOINT Q ...]", self._jump),
+            "set sine": (sine, "fade into a sinusoid", lambda words: self._sine(words, fade_in=True)),
+            "step sine": (sine, "jump onto a sinusoid", lambda words: self._sine(words, fade_in=False)),
+            "set input": ("reference|torque", "follow the reference, or filter torque:i", self._set_input),
+            "set law": ("NAME", "switch the law", self._set_law),
+            "set guard": ("on|off", "switch the guard", self._set_guard),
+            "set kp": ("K...", "proportional gains; or JOINT K [JOINT K ...]", partial(self._set_gains, "kp")),
+            "set kd": ("K...", "derivative gains; or JOINT K [JOINT K ...]", partial(self._set_gains, "kd")),
+            "set limits": ("JOINT LOW HIGH", "within the board's and the model's", partial(set_limits, supervisor)),
+            "get limits": ("[JOINT]", "LOW HIGH, or all limits with who set them", partial(get_limits, supervisor)),
+            "get ref": ("", "where the reference is heading", lambda _: self._get_ref()),
+            "get input": ("", "", lambda _: [supervisor.inputs.input]),
+            "get law": ("", "", lambda _: [supervisor.controller.law]),
+            "get guard": ("", "", lambda _: ["on" if supervisor.controller.guarded else "off"]),
+            "get kp": ("", "", lambda _: supervisor.controller.kp.tolist()),
+            "get kd": ("", "", lambda _: supervisor.controller.kd.tolist()),
+            "get joints": ("", "their names, in the order of every vector", lambda _: list(supervisor.config.joints)),
+            "get units": (
+                "",
+                "deg or m, for each joint",
+                lambda _: ["m" if u == 1 else "deg" for u in supervisor.config.units],
+            ),
+        }
+
+    def run(self, words: Words) -> Answer:
+        name, arguments = split(words, self.table)
+        usage, _, handler = self.table[name]
+        if not usage:
+            expect(arguments, 0, f"'{name}' alone")
+        return handler(arguments)
+
+    def stream_reference(self, words: Words) -> None:
+        self._active().stream(self._positions(flatten(words)))
+
+    def stream_torque(self, words: Words) -> None:
+        self._active().wish(self._vector(flatten(words)))
+
+    def _reset(self, hardware: bool) -> Answer:
+        self._supervisor.reset(hardware)
+        return []
+
+    def _move(self, words: Words) -> Answer:
+        target = self._target(words)
+        return [["seconds", round(self._active().move(target), 2)]]
+
+    def _jump(self, words: Words) -> Answer:
+        target, inputs = self._target(words), self._active()
+        controller = self._supervisor.controller
+        # A joint that is not named may be under way. It must not jump too, so it goes on from where it is.
+        named = [name in words or not self._is_by_name(words) for name in controller.joints.names]
+        landing = np.where(named, target, controller.reference(self._supervisor.monitor.t)[0])
+        if np.allclose(landing, target, rtol=0, atol=_ARRIVED):
+            inputs.jump(target)
+        elif reason := controller.coupled.broken(target):  # or `move` would refuse, after `jump` had acted
+            raise InputError(f"at the target, {reason}")
+        else:
+            inputs.jump(landing)
+            inputs.move(target)
+        return []
+
+    def _sine(self, words: Words, fade_in: bool) -> Answer:
+        joints = self._supervisor.controller.joints
+        n = len(joints.names)
+        if len(words) not in (2 * n, 3 * n, 4 * n):
+            raise InputError(
+                f"expected {n} amplitudes and {n} frequencies, then perhaps phases, then centres; got {len(words)}"
+            )
+        amplitude, frequency, *rest = (self._vector(words[at : at + n]) for at in range(0, len(words), n))
+        phase = np.radians(rest[0]) if rest else np.zeros(n)
+        centre = rest[1] * joints.unit if len(rest) == 2 else (joints.low + joints.high) / 2
+        self._active().sine(amplitude * joints.unit, frequency, phase, centre, fade_in)
+        return []
+
+    def _set_input(self, words: Words) -> Answer:
+        source = choice(words, "input", ("reference", "torque"))
+        self._active().select(source)
+        return []
+
+    def _set_law(self, words: Words) -> Answer:
+        expect(words, 1, "the name of a law")
+        self._supervisor.controller.set_law(any_case(words[0]))
+        return self._describe_feedback()
+
+    def _set_guard(self, words: Words) -> Answer:
+        on, supervisor = choice(words, "setting", ("on", "off")) == "on", self._supervisor
+        controller, state = supervisor.controller, supervisor.last_state
+        if not on and supervisor.phase is Phase.ACTIVE and state:
+            if supervisor.inputs.input == "torque":
+                raise InputError("torque:i is only taken through the guard; send 'set input reference' first")
+            if reason := too_close_for_bare_law(controller, state.q):
+                raise InputError(reason)
+        controller.set_guard(on)
+        return self._describe_feedback()
+
+    def _set_gains(self, key: str, words: Words) -> Answer:
+        controller = self._supervisor.controller
+        gains = by_joint(words, controller.joints.names) if self._is_by_name(words) else self._vector(words)
+        controller.set_gains(**{key: gains})
+        return self._describe_feedback()
+
+    def _describe_feedback(self) -> Answer:
+        """The same gain is a different stiffness under each law, so say what it is now."""
+        controller, inputs = self._supervisor.controller, self._supervisor.inputs
+        space, inset = controller.space_at_limits, controller.joints.standoff(controller.config.standoff)
+        q = inputs.target.clip(space.low + inset, space.high - inset)
+        stiffness, damping = impedance(controller.law, controller.model, space, controller.kp, controller.kd, q)
+        answer: list[Any] = [["stiffness", *stiffness.round(1).tolist()]]
+        if (
+            not controller.guarded
+            and bare_loop_growth(controller.model.M, stiffness, damping, controller.config.period) > 1.001
+        ):
+            answer.append(["warning", "without the guard, only friction keeps these gains stable at this period"])
+        return answer
+
+    def _get_ref(self) -> Answer:
+        supervisor = self._supervisor
+        state, active = supervisor.last_state, supervisor.phase is Phase.ACTIVE
+        target = supervisor.inputs.target if active or state is None else state.q
+        return (target / supervisor.controller.joints.unit).round(9).tolist()
+
+    def _active(self) -> Inputs:
+        if self._supervisor.phase is not Phase.ACTIVE:
+            raise InputError(f"the state is {self._supervisor.state}; send 'start' first")
+        return self._supervisor.inputs
+
+    def _is_by_name(self, words: Words) -> bool:
+        return names_joints(words, self._supervisor.controller.joints.names)
+
+    def _target(self, words: Words) -> Array:
+        """A position for each joint, or the present target with the named joints changed."""
+        if not self._is_by_name(words):
+            return self._positions(words)
+        joints = self._supervisor.controller.joints
+        named = by_joint(words, joints.names)
+        asked = np.array([named.get(name, np.nan) for name in joints.names]) * joints.unit
+        return np.where(np.isnan(asked), self._active().target, asked)
+
+    def _positions(self, words: Words) -> Array:
+        return self._vector(words) * self._supervisor.controller.joints.unit
+
+    def _vector(self, words: Words) -> Array:
+        names = self._supervisor.controller.joints.names
+        expect(words, len(names), f"{len(names)} numbers, one for each of {', '.join(names)}")
+        return np.array(numbers(words))

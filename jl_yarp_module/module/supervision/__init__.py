@@ -1,0 +1,1 @@
+"""The state machine: into torque mode, control, and back to position mode."""

@@ -1,0 +1,59 @@
+"""Reasons to refuse `start` on a robot whose state is good."""
+
+import numpy as np
+
+from ...control.arrays import Array
+from ...control.controller import Controller
+from ...robot import modes
+from ...robot.interface import State
+
+_OFFSET, _OFFSET_SHARE = 0.75, 0.02  # of a torque estimate: in Nm, and as a share of max_torque
+
+
+def reason_not_to_start(controller: Controller, state: State) -> str | None:
+    joints = controller.joints
+    past = -controller.space_at_limits.margin(state.q)
+    controller.model.update(state.q, np.zeros_like(state.q))
+    if state.compliant:
+        names = ", ".join(state.compliant)
+        return (
+            f"{names}: compliant, so position mode may not hold it. Set its interaction mode to stiff in yarpmotorgui"
+        )
+    for i, name in enumerate(joints.names):
+        if state.modes[i] == modes.TORQUE:
+            return f"{name} is already in torque mode; stop the controller that drives it"
+        if state.modes[i] != modes.POSITION:
+            return f"{name} is in {modes.word(state.modes[i])} mode; put it in position mode first"
+        if past[i] > controller.config.start_tolerance * joints.degree[i]:
+            outside = f"{past[i] / joints.unit[i]:.2f} outside, more than start_tolerance"
+            return f"{_where(controller, state.q, i)}: {outside}. Move it inside in position mode"
+        if (weight := abs(controller.model.bias[i])) >= joints.max_torque[i]:
+            return f"{name} needs {weight:.1f} Nm against gravity, and max_torque is {joints.max_torque[i]:g}"
+        if _opposed(state.torque[i], controller.model.bias[i], joints.max_torque[i]):
+            seen = f"{name} measures {state.torque[i]:.1f} Nm where the model needs {controller.model.bias[i]:.1f}"
+            return f"{seen}. Check that its axis is not reversed in the model, 'base_rpy', and that the limb hangs free"
+    if broken := controller.coupled.broken(state.q, controller.config.start_tolerance):
+        return f"{broken}: outside by more than start_tolerance. Move its joints inside in position mode"
+    return None if controller.guarded else too_close_for_bare_law(controller, state.q)
+
+
+def too_close_for_bare_law(controller: Controller, q: Array) -> str | None:
+    """Beside a limit a ξ law is stiffer than any sampled loop can bear, and past it, it slams."""
+    room = controller.joints.standoff(controller.config.standoff) * controller.law.startswith("xi")
+    for i in np.flatnonzero(controller.space_at_limits.margin(q) <= room).tolist():
+        return f"{_where(controller, q, i)}: too close to run without the guard. Move it inward first"
+    if broken := controller.coupled.broken(q):
+        return f"{broken}: only the guard can lead it back. Move its joints inward first"
+    return None
+
+
+def _opposed(measured: float, weight: float, cap: float) -> bool:
+    """Alike in size and opposite in sign, by more than a bad calibration explains."""
+    least = max(_OFFSET, _OFFSET_SHARE * cap)
+    return measured * weight < 0 and min(abs(measured), abs(weight)) > least and 1 / 3 < abs(measured / weight) < 3
+
+
+def _where(controller: Controller, q: Array, i: int) -> str:
+    joints = controller.joints
+    at, low, high = (value[i] / joints.unit[i] for value in (q, joints.low, joints.high))
+    return f"{joints.names[i]} is at {at:.2f} and its limits are [{low:g}, {high:g}]"

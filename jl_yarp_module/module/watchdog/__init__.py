@@ -1,0 +1,1 @@
+"""A second process that ends torque mode when the module cannot."""

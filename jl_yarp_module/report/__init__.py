@@ -1,0 +1,1 @@
+"""Recordings, compared in one HTML page."""

@@ -1,0 +1,1 @@
+"""Control boards, ports and clocks, through YARP."""

@@ -1,0 +1,70 @@
+"""Between YARP's Bottles and Python's lists."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from ...errors import InputError
+from .. import modes
+
+MAX_ITEMS = 1024
+MAX_DEPTH = 4
+MAX_TEXT = 4096
+
+
+class Vocab(str):
+    """A word of up to four letters that travels as a vocab."""
+
+
+OK, FAIL = Vocab("ok"), Vocab("fail")
+
+
+def to_list(bottle: Any, limit: int = MAX_ITEMS) -> list[Any]:
+    """Nested lists of int, float, str and Vocab. An oversized message is refused before it is copied."""
+    left = limit
+
+    def convert(bottle: Any, depth: int) -> list[Any]:
+        nonlocal left
+        size = bottle.size()
+        left -= size
+        if left < 0 or depth > MAX_DEPTH:
+            raise InputError(f"the message is too large: at most {limit} items, nested {MAX_DEPTH} deep")
+        return [item(bottle.get(index), depth) for index in range(size)]
+
+    def item(value: Any, depth: int) -> Any:
+        if value.isFloat64() or value.isFloat32():
+            return value.asFloat64()
+        if value.isList():
+            return convert(value.asList(), depth + 1)
+        if value.isVocab32():
+            return Vocab(modes.decode(value.asVocab32()))
+        if value.isInt32() or value.isInt64() or value.isInt16() or value.isInt8():
+            return value.asInt64()
+        text = value.asString() if value.isString() else value.toString()
+        if len(text) > MAX_TEXT:
+            raise InputError(f"the message is too large: a word has more than {MAX_TEXT} characters")
+        return text.encode(errors="replace").decode()
+
+    return convert(bottle, 0)
+
+
+def fill(bottle: Any, items: Iterable[Any]) -> Any:
+    """Replace the Bottle's content. One call through text is many times faster than one call an item."""
+    bottle.fromString(" ".join(map(_text, items)))
+    return bottle
+
+
+def pairs(fields: Mapping[str, Any]) -> list[list[Any]]:
+    """`(key value...)` for each field, which is what `Bottle.find` and `findGroup` search."""
+    return [[key, *value] if isinstance(value, list) else [key, value] for key, value in fields.items()]
+
+
+def _text(item: Any) -> str:
+    if isinstance(item, float):
+        return float.__repr__(item)
+    if isinstance(item, list | tuple):
+        return f"({' '.join(map(_text, item))})"
+    if isinstance(item, Vocab):
+        return f"[{item}]"
+    if isinstance(item, str):
+        return '"' + item.replace("\\", "\\\\").replace('"', '\\"').replace("\n", "\\n").replace("\0", "") + '"'
+    return str(int(item))

@@ -1,0 +1,123 @@
+"""The boards of one configuration, opened together, seen as vectors in the configuration's order."""
+
+import statistics
+import time
+from functools import partial
+
+import numpy as np
+
+from ...config import Config
+from ...control.arrays import Array
+from ...errors import ConfigError, unknown
+from ..interface import RobotInfo, State
+from ..state_assembler import StateAssembler, other_joints
+from ..torque_echo import Echo
+from .board import Board
+from .mode_switch import ModeSwitch
+from .other_writers import OtherWriters
+from .ports import exists, in_background, unique_name
+
+
+class Link:
+    """Opening blocks, and moves nothing. A link that broke is not mended but replaced."""
+
+    def __init__(self, config: Config, strict: bool = False) -> None:
+        self.boards: list[Board] = []
+        self._watched: list[Board] = []
+        self._switches: list[ModeSwitch] = []
+        self._slots: list[dict[int, int]] = []  # each board's controlled axes, and their places in the configuration
+        self._torque: list[float] = []
+        self._echo = Echo(list(config.joints), config.period)
+        try:
+            self._open(config, strict)
+        except BaseException:
+            self.close()
+            raise
+
+    def _open(self, config: Config, strict: bool) -> None:
+        local, order, limits = unique_name("link"), list(config.joints), {}
+        self.axes: dict[str, list[int]] = {}  # the controlled ones of each board, ascending
+        self.axis_of: dict[str, int] = {}
+        for number, part in enumerate(config.parts):
+            board = Board(f"/{config.robot}/{part}", f"{local}/{part}", config.carrier, strict)
+            self.boards.append(board)
+            mine = [name for name, joint in config.joints.items() if joint.part == part]
+            for name in mine:
+                if name not in board.names:
+                    why = unknown("axis", name, board.names)
+                    raise ConfigError(f"joints.{name}: on the board {board.remote}, {why}")
+                self.axis_of[name], unit = board.names.index(name), config.urdf.joints[name].unit
+                if stated := board.limits(self.axis_of[name]):
+                    limits[name] = stated[0] * unit, stated[1] * unit
+            self.axes[board.remote] = axes = sorted(self.axis_of[name] for name in mine)
+            self._slots.append({axis: order.index(board.names[axis]) for axis in axes})
+            self._switches.append(ModeSwitch(board, partial(self._resend, number)))
+
+        part_of = config.robot_profile.part_of
+        usual = [part_of[name] for name in other_joints(config) if name in part_of]
+        for part in dict.fromkeys([*config.observed_parts, *usual]):
+            remote = f"/{config.robot}/{part}"
+            if part not in config.parts and (part in config.observed_parts or exists(f"{remote}/stateExt:o")):
+                self._watched.append(Board(remote, f"{local}/{part}", config.carrier))
+        self.info = RobotInfo(limits, self._state_period())
+        self._assembler = StateAssembler(
+            config, [board.names for board in self.boards + self._watched], self.info.state_period
+        )
+        self.unseen = self._assembler.unseen
+        self.other_writers = OtherWriters(self.boards, self._slots, self._echo)
+
+    @property
+    def switching(self) -> bool:
+        return any(switch.busy for switch in self._switches)
+
+    def stamps(self) -> list[float | None]:
+        return [board.stamp() for board in self.boards]
+
+    def read(self) -> State | None:
+        readings = [said for board in self.boards if (said := board.read())]
+        if len(readings) < len(self.boards):
+            return None
+        return self._assembler.state(readings, [board.positions() for board in self._watched])
+
+    def write(self, torque: Array) -> None:
+        self._torque = torque.tolist()
+        self._echo.sent(self._torque)
+        for number in range(len(self.boards)):
+            self._resend(number)
+
+    def request(self, mode: str, only_from: tuple[str, ...]) -> None:
+        """Ask for `mode` on the controlled axes that are now in one of `only_from`."""
+        for axes, switch in zip(self.axes.values(), self._switches, strict=True):
+            switch.bring(axes, mode, only_from)
+
+    def wait(self, timeout: float) -> None:
+        """For the requests to be answered."""
+        deadline = time.monotonic() + timeout
+        for switch in self._switches:
+            switch.wait(max(deadline - time.monotonic(), 0))
+
+    def close(self) -> None:
+        if hasattr(self, "rivals"):
+            self.other_writers.close()
+        for switch in self._switches:
+            switch.close()
+        for closing in [in_background(board.close) for board in self.boards + self._watched]:
+            closing.result()
+
+    def _resend(self, number: int) -> None:
+        """Also runs straight after each mode change, for boards that begin torque mode from zero."""
+        if torque := self._torque:
+            board = self.boards[number]
+            board.write(self.axes[board.remote], [torque[slot] for slot in self._slots[number].values()])
+
+    def _state_period(self) -> float | None:
+        """The slowest board's, from its stamps. None if one is silent."""
+        seen: list[set[float]] = [set() for _ in self.boards]
+        deadline = time.monotonic() + 1.0
+        while min(map(len, seen)) < 12 and time.monotonic() < deadline:
+            for stamps, stamp in zip(seen, self.stamps(), strict=True):
+                stamps.update([] if stamp is None else [stamp])
+            time.sleep(0.0002)
+        if min(map(len, seen)) < 3:
+            return None
+        return max(statistics.median_low(np.diff(sorted(stamps)).tolist()) for stamps in seen)

@@ -1,0 +1,136 @@
+"""A scenario on a running module and its robot, over RPC."""
+
+import itertools
+import math
+import time
+from collections.abc import Generator, Iterator, Sequence
+from contextlib import ExitStack, closing, suppress
+from typing import Any
+
+import numpy as np
+
+from ..client import Client
+from ..errors import InputError, JlError, RobotError
+from ..recording.telemetry import Fields
+from ..robot import modes
+from ..robot.yarp.board import Board
+from ..robot.yarp.ports import unique_name
+from ..sim.plant.model import start_pose
+from ..sim.plant.push import Push
+from .pushers import Pusher, find_pusher
+from .scenario import Scenario
+
+_APPROACH_SPEED = 30.0  # °/s, in position mode, to the scenario's start pose
+_NEAR, _NEAR_ENOUGH = 1.0, 3.0  # degrees: a soft position loop may sag, and is waited for only so long
+_FIRST_STATE = 3.0  # s of wall time: a module answers RPC a moment before it hears from the robot
+
+
+def play(scenario: Scenario, client: Client) -> Generator[Fields, None, None]:
+    """The module's telemetry through the scenario. However that ends, the joints are then in position mode."""
+    config = scenario.config
+    if client.joints != list(config.joints):
+        raise InputError(f"the module controls {', '.join(client.joints)}; the scenario, {', '.join(config.joints)}")
+    if (status := _await_state(client))["state"] != "idle":
+        raise InputError(f"the module's state is {status['state']}; a scenario starts from idle")
+    with ExitStack() as cleanup:
+        pusher = cleanup.enter_context(closing(find_pusher(status["robot"])))
+        cleanup.callback(_restore, client, _settings(client))
+        _configure(scenario, client)
+        _approach(scenario, client, status["robot"])
+        client.read()
+        cleanup.callback(client.stop)
+        cleanup.callback(pusher.mend)
+        client.start()
+        yield from _follow(scenario, client, pusher)
+
+
+def _await_state(client: Client) -> Fields:
+    """The module's status, once it has heard from the robot."""
+    deadline = time.monotonic() + _FIRST_STATE
+    while (status := client.status())["health"] != "ready" and time.monotonic() < deadline:
+        time.sleep(0.05)
+    if not status["modes"]:
+        cause = "the simulation is paused" if status["health"] == "paused" else status["health"]
+        raise RobotError(f"{client.name} has no state from /{status['robot']} after {_FIRST_STATE:g} s: {cause}")
+    return status
+
+
+def _follow(scenario: Scenario, client: Client, pusher: Pusher) -> Iterator[Fields]:
+    began, events, pushes = client.wait(0).time, list(scenario.events), sorted(scenario.pushes, key=lambda p: p.at)
+    applied: list[Push] = []  # with the times at which they really began
+    for count in itertools.count():
+        fields = client.read(timeout=30, every=True).fields
+        t = fields["time"] = fields["time"] - began
+        # On a busy machine the telemetry that we have read trails the robot, so ask it for the time.
+        if (events or pushes) and count % 4 == 0 and (status := client.status())["state"] != "fault":
+            now = status["time"] - began
+            while events and events[0].at <= now:
+                words = events.pop(0).words
+                if words[:1] == ["sim"]:
+                    pusher.command(words[1:])
+                else:
+                    client.call(*words)
+            while pushes and pushes[0].at <= now:
+                applied.append(pushes[0].model_copy(update={"at": pusher.apply(pushes.pop(0), now + began) - began}))
+        if pusher.simulated:
+            fields["wrench"] = [*sum((pusher.force(push, t) for push in applied), np.zeros(3)), 0.0, 0.0, 0.0]
+        yield fields
+        if t >= scenario.duration or scenario.is_over(fields) or fields["state"] == "fault":
+            return
+
+
+def _settings(client: Client) -> dict[str, list[Any]]:
+    return {key: client.call("get", key) for key in ("law", "guard", "kp", "kd", "limits")}
+
+
+def _restore(client: Client, settings: dict[str, list[Any]]) -> None:
+    """Nobody should find the guard off because a scenario once ran."""
+    limits = [["limits", *entry[:3]] for entry in settings["limits"]]
+    for words in (["law", *settings["law"]], ["guard", *settings["guard"]], *limits):
+        with suppress(JlError):
+            client.call("set", *words)
+    for key in ("kp", "kd"):  # last, because derived gains follow the law, the guard and the limits
+        with suppress(JlError):
+            _change_gains(client, key, settings[key])
+
+
+def _change_gains(client: Client, key: str, gains: Sequence[float | None]) -> None:
+    """Only those that differ, because the module stops deriving a gain once it is set."""
+    for name, gain, now in zip(client.joints, gains, client.call("get", key), strict=True):
+        if gain is not None and not math.isclose(gain, now):
+            client.call("set", key, name, gain)
+
+
+def _configure(scenario: Scenario, client: Client) -> None:
+    config = scenario.config
+    client.set_law(config.law)
+    client.set_guard(config.guard)
+    for key in ("kp", "kd"):
+        _change_gains(client, key, [getattr(joint, key) for joint in config.joints.values()])
+    for name, joint in config.joints.items():
+        if joint.limits:  # a scenario may narrow the module's limits, and never widen them
+            low, high = client.call("get", "limits", name)[:2]
+            client.call("set", "limits", name, max(low, joint.limits[0]), min(high, joint.limits[1]))
+
+
+def _approach(scenario: Scenario, client: Client, robot: str) -> None:
+    config, pose = scenario.config, start_pose(scenario.config)
+    goal = np.array([pose[name] for name in config.joints]) / config.units
+    degree = np.where(np.array(config.units) == 1, 0.002, 1.0)
+    status = client.status()
+    if set(status["modes"]) != {modes.word(modes.POSITION)}:
+        raise RobotError(f"the joints must be in position mode, and are in: {', '.join(status['modes'])}")
+    for part in config.parts:
+        with closing(Board(f"/{robot}/{part}", unique_name("approach"))) as board:
+            for index, (name, joint) in enumerate(config.joints.items()):
+                if joint.part == part:
+                    board.move(board.names.index(name), goal[index], _APPROACH_SPEED * degree[index])
+    deadline = status["time"] + 2 * np.max(abs(goal - status["q"]) / degree) / _APPROACH_SPEED + 3
+    while True:
+        now = client.wait(0.1)
+        off = np.max(abs(goal - now.fields["q"]) / degree)
+        if off <= _NEAR or now.time >= deadline:
+            break
+    if not off < _NEAR_ENOUGH:
+        raise RobotError(f"the robot did not reach the start pose {goal.round(1).tolist()}")
+    client.wait(0.5)

@@ -1,0 +1,1 @@
+"""The control boards' firmware and wire protocol."""

@@ -1,0 +1,1 @@
+"""Worlds for Gazebo Classic and gz-sim."""

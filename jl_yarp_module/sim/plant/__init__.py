@@ -1,0 +1,1 @@
+"""The physics: rigid bodies, drives and pushes."""

@@ -1,0 +1,183 @@
+"""The physics: rigid bodies, their drives, noisy encoders, pushes."""
+
+import math
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import mujoco
+import numpy as np
+from numpy.typing import NDArray
+
+from ...config import Config
+from ...control.arrays import Array
+from ...description.simulator import PlantConfig
+from ...errors import InputError, unknown
+from .engine import make_engine, mass_matrix
+from .ideal_drives import IdealDrives
+from .model import build_model, start_pose
+from .push import Push
+
+if TYPE_CHECKING:
+    from .geared_drives import GearedDrives
+
+_LONGEST_STEP = 0.001
+_TOLERANCE = 1e-8  # MuJoCo's default
+_IMMOVABLE = 1e9  # armature of a joint under position control: it goes where it is put, whatever pushes it
+
+
+class Plant:
+    """Simulates the joints `names`, in that order, a period at a time. The rest are welded at their start.
+
+    It has no end stops and knows no limits, so only the controller can keep them. Without `frames` it is
+    faster, and can be pushed at its joints only.
+    """
+
+    path: Array  # q after each step of the last period
+
+    def __init__(
+        self, config: Config, names: Sequence[str] | None = None, meshes: bool = False, frames: bool = True
+    ) -> None:
+        self.names, self.period = list(names or config.joints), config.period
+        self._config, self.pose = config, start_pose(config)
+        self.model = build_model(config, self.names, self.pose, meshes, frames)
+        self.data = mujoco.MjData(self.model)
+        self._engine = make_engine(self.model, self.data, config, self.names, self.pose)
+        self._steps = math.ceil(self.period / _LONGEST_STEP - 1e-9)
+        self._dt = self.model.opt.timestep = self.period / self._steps
+        self._midpoints = (np.arange(self._steps) + 0.5) * self._dt
+        self._dofs = np.array([self.model.joint(name).dofadr[0] for name in self.names])
+        self._from_names = np.argsort(self._dofs)
+        self._noisy = np.array([self.names.index(name) for name in config.joints])
+        self._nominal = (self.model.body_mass.copy(), self.model.body_inertia.copy(), self.model.opt.gravity.copy())
+        self._solver = self.model.dof_solimp.copy()
+        self.reset(config.plant_settings)
+
+    def reset(self, settings: PlantConfig) -> None:
+        """Start again at time 0, at rest, with every joint free and its weight just carried."""
+        model, (mass, inertia, gravity) = self.model, self._nominal
+        self.settings, self._random = settings, np.random.default_rng(settings.seed)
+        model.body_mass[:], model.body_inertia[:] = mass * settings.inertia_scale, inertia * settings.inertia_scale
+        model.opt.gravity = gravity * settings.gravity_scale / settings.inertia_scale
+        self._drives = drives = self._make_drives(settings)
+        model.dof_damping[:] = drives.viscous
+        model.dof_solimp[:], self._powered = self._solver, np.ones(len(self.names), dtype=bool)
+        self.lock(np.zeros(len(self.names), dtype=bool))
+        mujoco.mj_setConst(model, self.data)
+        mujoco.mj_resetData(model, self.data)
+        joints = self._config.urdf.joints
+        self.data.qpos[self._dofs] = [
+            settings.start[name] * joints[name].unit if name in settings.start else self.pose[name]
+            for name in self.names
+        ]
+        self._engine.forward()
+        # The softness of dry friction scales with this. MuJoCo's own would depend on which other joints are welded.
+        model.dof_invweight0[:] = 1 / mass_matrix(model, self.data).diagonal()
+        drives.start(model, self.data, self._engine)
+
+        self.ticks, self.lowest, self.highest = 0, self.q, self.q
+        self.force = np.zeros(3)
+        self._pushes: list[tuple[Push, Array]] = []
+        self._pushing = np.zeros(len(self.names))
+
+    @property
+    def t(self) -> float:
+        return self.ticks * self.period
+
+    @property
+    def q(self) -> Array:
+        return self.data.qpos[self._dofs]
+
+    @property
+    def dq(self) -> Array:
+        return self.data.qvel[self._dofs]
+
+    @property
+    def torque(self) -> Array:
+        """What the boards report: the motor's torque on an ideal drive, and their slow estimate on a geared one."""
+        return self._drives.sensed(self._locked, self._load)[self._dofs]
+
+    @property
+    def motor_torque(self) -> Array:
+        return np.where(self._locked, self._load, self._drives.motor)[self._dofs]
+
+    @property
+    def _load(self) -> Array:
+        return self.data.qfrc_bias - self._pushing[self._from_names]
+
+    def measure(self) -> tuple[Array, Array]:
+        """q and q̇ from the encoders. Only controlled joints are noisy, so a seed means the same on any board."""
+        drives, dofs, noise = self._drives, self._dofs, np.zeros((2, len(self.names)))
+        noise[:, self._noisy] = self._random.standard_normal((2, len(self._noisy)))
+        q, dq = drives.sample()
+        q = q[dofs] + drives.position_noise * noise[0]
+        if drives.resolution is not None:
+            q = np.rint(q / (count := drives.resolution[dofs])) * count
+        return q, dq[dofs] + drives.speed_noise * noise[1]
+
+    def lock(self, locked: NDArray[np.bool_], speed: Array | None = None) -> None:
+        """Put these joints under perfect position control, moving at `speed`, and free the others."""
+        self._locked = locked[self._from_names]
+        self.model.dof_armature[:] = np.where(self._locked, _IMMOVABLE, self._drives.rotor_inertia)
+        # The solver measures its progress against the total inertia, and would give up on the free joints' friction.
+        self.model.opt.tolerance = _TOLERANCE / (_IMMOVABLE if locked.any() else 1)
+        self.model.dof_frictionloss[:] = np.where(self._locked, 0.0, self._drives.coulomb)
+        if speed is not None:
+            self.data.qvel[self._dofs[locked]] = speed[locked]
+
+    def power(self, powered: NDArray[np.bool_]) -> None:
+        """Switch off the other joints' motors. Asked for zero torque, a geared drive would still run its loop."""
+        self._powered = powered[self._from_names]
+
+    def add_push(self, push: Push) -> None:
+        """Its times are the plant's."""
+        for name in push.torques.keys() - set(self.names):
+            raise InputError(unknown("joint", name, self.names))
+        if push.frame is not None and mujoco.mj_name2id(self.model, mujoco.mjtObj.mjOBJ_SITE, push.frame) < 0:
+            links = [self.model.site(i).name for i in range(self.model.nsite)]
+            raise InputError(unknown("frame", push.frame, [link for link in links if len(link) < 16]))
+        self._pushes.append((push, np.array([push.torques.get(name, 0.0) for name in self.names])))
+
+    def clear_pushes(self) -> None:
+        self._pushes = []
+
+    def place(self, index: int, position: float) -> None:
+        """Put a joint at rest somewhere, and start its extremes over from there."""
+        self.data.qpos[self._dofs[index]], self.data.qvel[self._dofs[index]] = position, 0.0
+        self.lowest[index] = self.highest[index] = position
+
+    def wrench(self, frame: str) -> Array:
+        """Force and moment of the pushes on the link `frame`."""
+        now = np.array([self.t])
+        forces = [push.level(now) * push.force for push, _ in self._pushes if push.frame == frame]
+        return np.concatenate((np.sum([np.zeros(3), *forces], axis=0), np.zeros(3)))
+
+    def advance(self, command: Array) -> None:
+        """Run for one period, with `command` sent to the torque loops at its start."""
+        order = self._from_names
+        # Extremes come from every step, or a crossing between two ticks would go unseen.
+        command, pushes = np.asarray(command, float)[order], self._external()[:, order]
+        self.path = path = self._drives.run(command, pushes, self._locked, self._powered)[:, self._dofs]
+        self.lowest, self.highest = np.minimum(self.lowest, path.min(0)), np.maximum(self.highest, path.max(0))
+        self.ticks += 1
+
+    def _external(self) -> Array:
+        """Joint torques of the pushes, at each step of the coming period."""
+        total, self.force = np.zeros((self._steps, len(self.names))), np.zeros(3)
+        self._pushes = [entry for entry in self._pushes if entry[0].end > self.t]
+        for push, torque in self._pushes:
+            if push.at < self.t + self.period:
+                level = push.level(self.t + self._midpoints)
+                if push.frame is not None:
+                    torque = torque + (push.force @ self._engine.jacobian(push.frame))[self._dofs]
+                    self.force += level[-1] * np.array(push.force)
+                total += level[:, None] * torque
+        self._pushing = total[-1]
+        return total
+
+    def _make_drives(self, settings: PlantConfig) -> "IdealDrives | GearedDrives":
+        names, kind = [self.names[i] for i in self._from_names], settings.drive or self._config.plant_drive
+        if kind == "ideal":
+            return IdealDrives(self._config, settings, names, self._steps)
+        from .geared_drives import GearedDrives  # only now, since Numba takes a second to load
+
+        return GearedDrives(self._config, settings, names, self._steps, kind)

@@ -1,0 +1,50 @@
+import numpy as np
+import pytest
+from scipy.integrate import solve_ivp
+
+from jl_yarp_module.control.compiled import records
+from jl_yarp_module.control.guard.barrier import Barrier
+from jl_yarp_module.control.guard.observer import ESTIMATE
+from jl_yarp_module.control.guard.tuning import Tuning
+from jl_yarp_module.control.joints import resolve_joints
+from tests.robots import leg
+
+JOINTS, TUNING = resolve_joints(leg()), Tuning.derive(leg())
+BARRIER, WALLS, ZERO = Barrier(TUNING, JOINTS), np.array([JOINTS.low, JOINTS.high]), np.zeros(2)
+
+
+def bounds(q, dq, inertia=(0.5, 0.1), drift=ZERO, disturbance=ZERO, walls=WALLS):
+    turning = drift * inertia * TUNING.settling / TUNING.caution
+    estimates = records(
+        ESTIMATE, 2, d=disturbance + turning, steady=disturbance, expected=disturbance, bias=disturbance, dq=dq
+    )
+    BARRIER.place(np.eye(2), *walls)
+    return np.array(BARRIER.allowed(np.diag(inertia), q, ZERO, estimates, ZERO).walls_and_speed)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_joint_that_takes_all_it_is_allowed_ends_at_its_wall_and_never_passes(seed):
+    random, side = np.random.default_rng(seed), seed % 2
+    inertia, q = 10 ** random.uniform(-2, 0.5, 2), random.uniform(*WALLS)
+
+    def motion(_, state):
+        return np.concatenate((state[2:], bounds(state[:2], state[2:], inertia)[side]))
+
+    q, dq = np.split(solve_ivp(motion, (0, 4), [*q, 0, 0], rtol=1e-9, atol=1e-12).y.T, 2, axis=1)
+    assert (q >= WALLS[0] - 1e-8).all() and (q <= WALLS[1] + 1e-8).all() and (abs(dq) <= JOINTS.max_speed).all()
+    assert q[-1] == pytest.approx(WALLS[side], abs=1e-6)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_the_disturbance_only_tightens_the_bound_that_a_joint_is_heading_for(seed):
+    random = np.random.default_rng(seed)
+    for _ in range(200):
+        q, (dq, drift, disturbance) = random.uniform(*WALLS), random.normal(0, 3, (3, 2))
+        change = bounds(q, dq, drift=drift, disturbance=disturbance) - bounds(q, dq)
+        assert (np.where(dq > 0, change[1], -change[0]) <= 0).all()
+
+
+def test_between_walls_that_disagree_the_nearer_one_wins():
+    walls = np.array([[0.0, 0.0], [0.01, 0.01]])
+    least, most = bounds(np.array([0.002, 0.008]), np.array([-2.0, 2.0]), drift=np.array([-99.0, 99.0]), walls=walls)
+    assert least.tolist() == most.tolist() and least[0] > 99 and least[1] < -99
