@@ -4,7 +4,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-from pydantic import AfterValidator, Field
+from pydantic import AfterValidator, Field, model_validator
 
 from ..errors import unknown
 from .calibration import Calibration
@@ -22,6 +22,17 @@ def _law(name: str) -> str:
     if name not in LAW_NAMES:
         raise ValueError(unknown("law", name, LAW_NAMES))
     return name
+
+
+def _base(kind: str) -> str:
+    if kind == "feet":
+        raise ValueError(
+            "standing is not supported: the guard takes the base for fixed, and would let a robot on its feet fall. "
+            "Put the robot on its pole, and write 'fixed'"
+        )
+    if kind != "fixed":
+        raise ValueError(unknown("base", kind, ["fixed"]))
+    return kind
 
 
 Triple = tuple[Number, Number, Number]
@@ -61,10 +72,12 @@ class Settings(Section):
     xi_max: Annotated[Number, Field(ge=1, le=150)] = 100.0
     whole_body_dynamics: Annotated[Literal["required", "optional", "ignored"], AnyCase] = "optional"
     whole_body_ports: WholeBodyPorts = WholeBodyPorts()
+    stand_in: BareName | None = None
 
     profile: str = "auto"
     drive: Annotated[Literal["auto", "ideal", "geared"], AnyCase] = "auto"
     coupled_limits: list[CoupledLimit] = Field(default=[])
+    base: Annotated[str, AnyCase, AfterValidator(_base)] = "fixed"
     base_rpy: Triple = (0.0, 0.0, 0.0)
     posture: dict[str, Number] = Field(default={})
     observed_parts: list[BareName] = Field(default=[])
@@ -89,6 +102,12 @@ class Settings(Section):
     calibration: Calibration | None = None
     plant: PlantConfig = PlantConfig()
     firmware: FirmwareConfig = FirmwareConfig()
+
+    @model_validator(mode="after")
+    def _stand_in_has_its_own_name(self) -> "Settings":
+        if self.stand_in == self.robot:
+            raise ValueError(f"stand_in: '{self.robot}' is the robot's own name; choose another, such as 'guarded'")
+        return self
 
     @cached_property
     def urdf(self) -> Urdf:
