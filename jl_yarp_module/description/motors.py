@@ -1,5 +1,6 @@
 """The best figures to be had for a geared joint's drive. docs/drives.md says what each means."""
 
+import math
 from typing import NamedTuple
 
 from .settings import Settings
@@ -12,7 +13,12 @@ _PEAK_OVER_CAP = 2.0  # where only a cautious cap on the reference is known
 
 
 class DriveFigures(NamedTuple):
-    """At the joint, in SI units."""
+    """At the gearbox's output, in SI units. With r the reference and e its error, the motor is asked for
+
+        clip(feedforward · r + compensation + clip(k e + clip(k_i ∫e, integral_cap), feedback_cap), output_cap)
+
+    and gives g times that, less the back EMF, up to `peak_torque`.
+    """
 
     peak_torque: float
     rotor_inertia: float  # J
@@ -22,6 +28,17 @@ class DriveFigures(NamedTuple):
     loop_gain: float  # k
     motor_gain: float = 1.0  # g
     estimate_offset: float = 0.0
+    integral_gain: float = 0.0  # k_i, 1/s
+    feedforward: float = 1.0
+    integral_cap: float = math.inf
+    feedback_cap: float = math.inf
+    output_cap: float = math.inf
+    feedback_cutoff: float = math.inf  # Hz, of a first-order filter on the capped feedback
+    viscous_compensation: float = 0.0  # the compensation is this times the speed,
+    coulomb_compensation: float = 0.0  # and this times its sign
+    cable_stiffness: float = math.inf
+    cable_damping: float = 0.0
+    backlash: float = 0.0  # from one side of the play to the other
 
 
 def drive_figures(config: Settings, name: str, kind: DriveKind = "voltage") -> DriveFigures:
@@ -32,9 +49,17 @@ def drive_figures(config: Settings, name: str, kind: DriveKind = "voltage") -> D
     known = {key: share * cap for key, share in _USUAL.items()} | {"loop_gain": _USUAL_LOOP_GAIN}
     known["peak_torque"] = effort or _PEAK_OVER_CAP * cap
     known |= motor.model_dump(include=set(DriveFigures._fields), exclude_none=True)
+    known["backlash"] = math.radians(motor.backlash or 0.0)
     if joint and joint.rotor_inertia:
         known["rotor_inertia"] = joint.rotor_inertia
     figures = DriveFigures(**known)
     if kind == "compensated":
         return figures._replace(back_emf=0.0, viscous=0.75 * figures.viscous, coulomb=figures.coulomb / 3)
     return figures._replace(back_emf=0.0) if kind == "current" else figures
+
+
+def motor_drive(config: Settings, name: str) -> DriveKind:
+    """The kind of drive that the simulator gives one joint: one robot may have two kinds."""
+    if config.plant.drive or not config.geared:
+        return config.plant_drive
+    return config.robot_profile.motor(name).drive or config.plant_drive

@@ -3,7 +3,7 @@
 from collections import Counter
 from functools import cache, cached_property, lru_cache
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 from pydantic import Field, model_validator
 
@@ -21,6 +21,7 @@ from .files.yaml_file import (
     read_yaml,
     validate,
 )
+from .hardware import Board, Coupling, Estimator, NoTorqueControl, Wrapper
 from .urdf import skeleton
 from .urdf.model import Urdf
 
@@ -30,10 +31,13 @@ KEYWORDS = ("auto", "none", *FAMILIES)
 _SAME_LENGTH = 0.002  # m
 _PADDED_SHARE = 0.25  # of the links; 46 to 67% in the families' Gazebo models, and none in the robots' own
 
+MotorDrive = Annotated[Literal["voltage", "current", "compensated"], AnyCase]
+
 
 class Motor(Section):
-    """One joint's drive, seen at the joint, in SI units. None is unknown."""
+    """One joint's motor, seen at its gearbox's output, in SI units and degrees. None is unknown."""
 
+    drive: MotorDrive | None = None  # where it is not the profile's
     peak_torque: Positive | None = None
     nominal_torque: Positive | None = None
     max_torque: Positive | None = None  # a cap on the reference, where it is not the peak
@@ -42,6 +46,21 @@ class Motor(Section):
     viscous: NonNegative | None = None
     coulomb: NonNegative | None = None
     loop_gain: NonNegative | None = None
+    integral_gain: NonNegative | None = None
+    feedforward: NonNegative | None = None
+    integral_cap: NonNegative | None = None
+    feedback_cap: NonNegative | None = None
+    output_cap: Positive | None = None
+    feedback_cutoff: Positive | None = None
+    viscous_compensation: Number | None = None
+    coulomb_compensation: Number | None = None
+    nominal_current: Positive | None = None
+    peak_current: Positive | None = None
+    overload_current: Positive | None = None
+    gear_ratio: Positive | None = None
+    cable_stiffness: Positive | None = None
+    cable_damping: NonNegative | None = None
+    backlash: NonNegative | None = None
 
     @property
     def cap(self) -> float | None:
@@ -56,7 +75,7 @@ class Figures(Motor):
     source: str = ""
 
     @property
-    def stated(self) -> dict[str, float]:
+    def stated(self) -> dict[str, Any]:
         return self.model_dump(include=set(Motor.model_fields), exclude_none=True)
 
 
@@ -74,9 +93,11 @@ class Profile(Section):
     """Angles are degrees."""
 
     name: str = "none"
+    robot: str | None = None  # the one robot that it describes, as YARP_ROBOT_NAME has it
+    port_prefix: BareName | None = None
     legs: list[Leg] = Field(default=[])
     padded_inertia: Positive | None = None
-    drive: Annotated[Literal["voltage", "current", "compensated"], AnyCase] | None = None
+    drive: MotorDrive | None = None
     mode_change_time: NonNegative | None = None
     parts: dict[BareName, list[str]] = Field(default={})
     coupled_sets: list[list[str]] = Field(default=[])
@@ -85,6 +106,11 @@ class Profile(Section):
     board_limits: dict[str, Range] = Field(default={})
     home: dict[str, Number] = Field(default={})
     motors: list[Figures] = Field(default=[])
+    couplings: list[Coupling] = Field(default=[])
+    boards: list[Board] = Field(default=[])
+    wrappers: dict[BareName, Wrapper] = Field(default={})
+    estimator: Estimator = Estimator()
+    no_torque_control: list[NoTorqueControl] = Field(default=[])
 
     @cached_property
     def part_of(self) -> dict[str, str]:
@@ -104,6 +130,17 @@ class Profile(Section):
     def motor(self, joint: str) -> Motor:
         return self._motors.get(joint) or Motor()
 
+    def board(self, joint: str) -> Board | None:
+        return next((board for board in self.boards if joint in board.joints), None)
+
+    def coupling(self, joint: str) -> Coupling | None:
+        return next((coupling for coupling in self.couplings if joint in coupling.joints), None)
+
+    def why_no_torque_control(self, joint: str) -> str | None:
+        """None where nothing is known against it."""
+        found = (one for one in self.no_torque_control if joint in one.joints)
+        return "; ".join(f"{one.reason} ({one.source})" if one.source else one.reason for one in found) or None
+
     def is_simulation(self, urdf: Urdf) -> bool:
         """Whether the model was made for a simulator, which wants its light links' inertia padded."""
         padded = sum(self.padded_inertia in link.moments for link in urdf.massive_links)
@@ -111,7 +148,7 @@ class Profile(Section):
 
     @cached_property
     def _motors(self) -> dict[str, Motor]:
-        stated: dict[str, dict[str, float]] = {}
+        stated: dict[str, dict[str, Any]] = {}
         for figures in self.motors:
             for joint in figures.joints:
                 stated.setdefault(joint, {}).update(figures.stated)
@@ -120,6 +157,8 @@ class Profile(Section):
     @model_validator(mode="after")
     def _says_each_thing_once(self) -> "Profile":
         said = Counter(f"parts: {joint}" for joints in self.parts.values() for joint in joints)
+        said.update(f"couplings: {joint}" for one in self.couplings for joint in one.joints)
+        said.update(f"boards: {joint}" for one in self.boards for joint in one.joints)
         said.update(f"motors: {key} of {joint}" for one in self.motors for joint in one.joints for key in one.stated)
         for what, times in said.items():
             if times > 1:

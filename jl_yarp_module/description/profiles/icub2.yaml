@@ -24,6 +24,14 @@ coupled_sets:
   - [r_shoulder_pitch, r_shoulder_roll, r_shoulder_yaw]
   - [r_wrist_pitch, r_wrist_yaw]
   - [neck_pitch, neck_roll]
+couplings:
+  - source: &mechanicals robots-configuration iCubGenova11/hardware/mechanicals
+    joints: [l_shoulder_pitch, l_shoulder_roll, l_shoulder_yaw]
+    matrix: &shoulder [[1, 0, 0], [1, 0.615, 0], [0, -0.615, 0.615]]
+  - {source: *mechanicals, joints: [r_shoulder_pitch, r_shoulder_roll, r_shoulder_yaw], matrix: *shoulder}
+  - source: *mechanicals
+    joints: [torso_roll, torso_pitch, torso_yaw]  # the order on the board, which is not the part's
+    matrix: [[0.5, 0.5, 0], [-0.5, 0.5, 0], [0.275, 0.275, 0.55]]
 end_frames: {left_leg: l_sole, right_leg: r_sole, left_arm: l_hand, right_arm: r_hand}
 
 # The lengths of the shoulders' cables: icub-main src/libraries/iKin/src/iKinIpOpt.cpp

@@ -1,0 +1,66 @@
+"""A profile's boards, couplings and torque estimator. Each `source` names where its facts came from."""
+
+from typing import Annotated, Literal
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from .files.yaml_file import AnyCase, BareName, NonNegative, Number, Positive, Section
+
+JointNames = Annotated[list[str], Field(min_length=1)]
+
+
+class Coupling(Section):
+    """Joints that share motors: q̇ = matrix · θ̇ and τ_motor = matrixᵀ τ, with θ at the gearboxes' outputs.
+
+    Row i is joint i, and column i is the motor that a board reports under that joint's name.
+    """
+
+    joints: JointNames
+    matrix: list[list[Number]]
+    source: str = ""
+
+    @model_validator(mode="after")
+    def _invertible(self) -> "Coupling":
+        n = len(self.joints)
+        if [len(row) for row in self.matrix] != [n] * n:
+            raise ValueError(f"matrix: expected {n} rows of {n} numbers, one for each joint")
+        if np.linalg.matrix_rank(self.matrix) < n:
+            raise ValueError("matrix: is singular, so the motors could not move each joint")
+        return self
+
+
+class Board(Section):
+    """One motor board, and the axes that it gives to a part."""
+
+    name: str
+    part: BareName
+    joints: JointNames
+    bus: Annotated[Literal["ethernet", "can"], AnyCase] = "ethernet"
+    sends_speeds: bool = True
+    torque_max: dict[str, Positive] = Field(default={})  # Nm: a CAN board clamps each joint's reference to this
+    torque_timeout: NonNegative | None = None  # s with no reference, until it leaves torque mode; 0 is never
+    source: str = ""
+
+
+class Wrapper(Section):
+    """The server that puts a part on the network."""
+
+    period: Positive
+    source: str = ""
+
+
+class Estimator(Section):
+    """wholeBodyDynamics, which gives the boards their torque feedback."""
+
+    lag: Positive | None = None  # s: 1 / (2π cut-off) of its force filter
+    wrench_ports: dict[BareName, list[str]] = Field(default={})  # by part
+    source: str = ""
+
+
+class NoTorqueControl(Section):
+    """Joints that cannot be torque-controlled as the robot is configured."""
+
+    joints: JointNames
+    reason: str
+    source: str = ""
