@@ -7,6 +7,8 @@ from pydantic import Field
 from .files.yaml_file import AnyCase, Count, NonNegative, Number, Positive, Section
 
 PerJoint = NonNegative | dict[str, NonNegative]
+PositivePerJoint = Positive | dict[str, Positive]
+SignedPerJoint = Number | dict[str, Number]
 Seconds = Annotated[NonNegative, Field(le=1)]
 DriveKind = Literal["ideal", "voltage", "current", "compensated"]
 DRIVE_KINDS: tuple[DriveKind, ...] = get_args(DriveKind)
@@ -37,7 +39,19 @@ class PlantConfig(Section):
     loop_gain: PerJoint | None = None
     motor_gain: PerJoint | None = None
     peak_torque: PerJoint | None = None
-    estimate_offset: Number | dict[str, Number] | None = None
+    estimate_offset: SignedPerJoint | None = None
+    integral_gain: PerJoint | None = None
+    feedforward: PerJoint | None = None
+    integral_cap: PerJoint | None = None
+    feedback_cap: PerJoint | None = None
+    output_cap: PerJoint | None = None
+    feedback_cutoff: PositivePerJoint | None = None
+    viscous_compensation: SignedPerJoint | None = None
+    coulomb_compensation: SignedPerJoint | None = None
+    cable_stiffness: PositivePerJoint | None = None
+    cable_damping: PerJoint | None = None
+    backlash: PerJoint | None = None  # degrees
+    coupled: bool = True  # whether the profile's couplings hold
     estimate_lag: Positive | None = None
     estimate_delay: Seconds | None = None
     sample_age: Seconds | None = None

@@ -23,6 +23,11 @@ class Engine:
         """Bring `qfrc_bias` up to date."""
         mujoco.mj_forward(self._model, self._data)
 
+    def dynamics(self) -> tuple[Array, Array]:
+        """M, and the bias less whatever MuJoCo applies itself, such as the pull of the viewer's mouse."""
+        mujoco.mj_forward(self._model, self._data)
+        return mass_matrix(self._model, self._data), -self._data.qfrc_smooth
+
     def step(self) -> None:
         mujoco.mj_step(self._model, self._data)
 
@@ -60,11 +65,14 @@ class MimicEngine(Engine):
         self._full.opt.gravity = self._model.opt.gravity
         self._update_bias()
 
+    def dynamics(self) -> tuple[Array, Array]:
+        self._update_bias()
+        return self._A.T @ mass_matrix(self._full, self._state) @ self._A, self._data.qfrc_bias
+
     def step(self) -> None:
         """Semi-implicit Euler with implicit damping, as in MuJoCo."""
         model, data, dt = self._model, self._data, self._model.opt.timestep
-        self._update_bias()
-        inertia = self._A.T @ mass_matrix(self._full, self._state) @ self._A
+        inertia, _ = self.dynamics()
         mobility = dt * np.linalg.inv(inertia + np.diag(model.dof_armature + dt * model.dof_damping))
         free = data.qvel + mobility @ (data.qfrc_applied - data.qfrc_bias - model.dof_damping * data.qvel)
         data.qfrc_constraint[:] = _dry_friction(free, mobility, model.dof_frictionloss)
@@ -81,10 +89,11 @@ class MimicEngine(Engine):
 
 
 def mass_matrix(model: Any, data: Any) -> Array:
-    """Column by column, since the arguments of `mj_fullM` differ among MuJoCo's releases."""
     M = np.zeros((model.nv, model.nv))
-    for axis, column in zip(np.eye(model.nv), M, strict=True):
-        mujoco.mj_mulM(model, data, column, axis)
+    try:
+        mujoco.mj_fullM(model, data, M)
+    except TypeError:  # the arguments of MuJoCo's earlier releases
+        mujoco.mj_fullM(model, M, data.qM)
     return M
 
 

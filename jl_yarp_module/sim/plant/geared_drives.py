@@ -1,21 +1,23 @@
-"""A model of a real iCub's joints: geared motors, under a proportional loop on a slow estimate of torque."""
+"""A model of a real iCub's joints: geared motors and their cables, under loops on a slow estimate of torque."""
 
 import math
 from collections.abc import Sequence
-from typing import Annotated, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ...config import Config
 from ...control.arrays import Array
-from ...control.compiled import Vector, kernel
-from ...description.motors import DriveFigures, drive_figures
-from ...description.simulator import DriveKind, PlantConfig
+from ...description.motors import DriveFigures, drive_figures, motor_drive
+from ...description.simulator import PlantConfig
+from ...errors import ConfigError
 from .engine import Engine
+from .geared_step import JOINT, JOINT_FIGURES, MOMENT, MOTOR, MOTOR_FIGURES, run_steps, wind_up_under
 from .ideal_drives import per_joint
+from .transmission import transmission
 
-# What the `plant` section does not state, in seconds and radians.
+# What the `plant` section and the profile do not state, in seconds and radians.
 NOMINAL = {
     "delay": 0.003,
     "torque_lag": 0.0,
@@ -28,113 +30,122 @@ NOMINAL = {
 _ESTIMATE_PERIOD = 0.01  # s: wholeBodyDynamics' own
 _ENCODER_COUNT = 2 * math.pi / 4096
 _SLIDE_COUNT = 1e-5  # m
-_STICTION = 0.999  # MuJoCo's impedance for dry friction. At its default of 0.9 a stuck joint creeps
-
-_SETTINGS = (*DriveFigures._fields, "dt", "reference_share", "estimate_share")
-_VARIABLES = ("command", "reference", "filtered", "estimate", "motor", "push")
-_DRIVE = np.dtype(
-    [(name, float) for name in (*_SETTINGS, *_VARIABLES)]
-    + [(name, int) for name in ("delay_steps", "estimate_delay_steps", "hold_steps", "held", "powered")]
-)
-_MOMENT = np.dtype([(name, float) for name in ("q", "dq", "command", "load")])
-Drives = Annotated[NDArray[Any], 1, _DRIVE]  # a record for each joint
-History = Annotated[NDArray[Any], 2, _MOMENT]  # a ring, with a row for each step
+_TAUT = 1e4  # Nm/rad, of a transmission that has backlash and no stated elasticity
+_STRIDE = 5  # steps on one M and one bias, which cost more than all the rest of a step
 
 
 class GearedDrives:
-    """For each joint, with r the reference after its delay:
+    """MuJoCo gives the links' M and bias, and `geared_step` moves them. It has the interface of `IdealDrives`."""
 
-        τ_m = clip(g (r + k (r − estimate)) − B_emf q̇, ±peak)
-        (M + J) q̈ + bias = τ_m − B q̇ − F_c sign q̇ + τ_ext
-        T_f d(estimate)/dt = (M q̈ + bias − τ_ext)(t − feedback delay) + offset − estimate       held for 10 ms
-
-    It has the attributes and methods of `IdealDrives`.
-    """
-
-    def __init__(
-        self, config: Config, settings: PlantConfig, names: Sequence[str], steps: int, kind: DriveKind
-    ) -> None:
-        stated = settings.model_dump(exclude_unset=True, exclude_none=True)
-        usual = {name: drive_figures(config, name, kind)._asdict() for name in names}
-        figures = {
-            key: per_joint(stated.get(key), {name: usual[name][key] for name in names}) for key in DriveFigures._fields
-        }
-        self.rotor_inertia, self.viscous, self.coulomb = (figures[k] for k in ("rotor_inertia", "viscous", "coulomb"))
-        dt, common = config.period / steps, NOMINAL | stated
+    def __init__(self, config: Config, settings: PlantConfig, names: Sequence[str], steps: int) -> None:
+        n, profile = len(names), config.robot_profile
+        self._dt = dt = config.period / steps
+        couplings = [
+            one for one in profile.couplings if settings.coupled and set(one.joints) <= set(config.urdf.joints)
+        ]
+        motors, speeds, self._shares = transmission(names, couplings)
+        figures = _figures(config, settings, motors)
+        common = NOMINAL | {"estimate_lag": profile.estimator.lag or NOMINAL["estimate_lag"]}
+        common |= settings.model_dump(include=set(NOMINAL), exclude_unset=True, exclude_none=True)
         self.position_noise, self.speed_noise = common["position_noise"], common["speed_noise"]
-        self.resolution = np.array([_SLIDE_COUNT if config.urdf.joints[n].unit == 1 else _ENCODER_COUNT for n in names])
+        self.resolution = np.array([_SLIDE_COUNT if config.urdf.joints[j].unit == 1 else _ENCODER_COUNT for j in names])
+
+        self._motors = _table(MOTOR, len(motors), {key: figures[key] for key in MOTOR_FIGURES})
+        self._motors["feedback_share"] = -np.expm1(-2 * np.pi * figures["feedback_cutoff"] * dt)
         self._age = round(common["sample_age"] / dt)
         delays = {f"{key}_steps": round(common[key] / dt) for key in ("delay", "estimate_delay")}
         timing = {
-            "dt": dt,
             "reference_share": _share(dt, common["torque_lag"]),
             "estimate_share": _share(dt, common["estimate_lag"]),
             "hold_steps": max(round(_ESTIMATE_PERIOD / dt), 1),
         }
-        self._drives = np.zeros(len(names), _DRIVE)
-        for key, value in (figures | delays | timing).items():
-            self._drives[key] = value
-        self._past = np.zeros((max(self._age, steps, *delays.values()) + 2, len(names)), _MOMENT)
+        self._joints = _table(JOINT, n, {key: figures[key][:n] for key in JOINT_FIGURES} | delays | timing)
+        self._past = np.zeros((max(self._age, steps, *delays.values()) + 2, n), MOMENT)
+
+        cables = self._add_cables(names)
+        self._G = np.block([[speeds, speeds[:, cables]], [np.zeros((len(cables), n)), np.eye(len(cables))]])
+        self._turns = speeds != 0
+        self._v, self._constraints = np.zeros(self._G.shape[1]), np.zeros(len(self._G))
 
     def start(self, model: Any, data: Any, engine: Engine) -> None:
         self._data, self._engine, self._step = data, engine, 0
-        model.dof_solimp[:, :2] = _STICTION
-        drives, past, weight = self._drives, self._past, data.qfrc_bias
+        model.dof_damping[:] = model.dof_armature[:] = model.dof_frictionloss[:] = 0
+        engine.forward()
+        joints, past, weight = self._joints, self._past, data.qfrc_bias
         past["q"], past["dq"] = data.qpos, data.qvel
-        drives["reference"] = drives["motor"] = past["command"] = past["load"] = weight
-        drives["filtered"] = drives["estimate"] = weight + drives["estimate_offset"]
+        joints["reference"] = joints["load"] = past["command"] = past["load"] = weight
+        joints["filtered"] = joints["estimate"] = weight + joints["estimate_offset"]
+        self._motors["torque"] = self._shares @ weight
+        for j in np.flatnonzero(joints["cable"]).tolist():
+            wind_up_under(joints, j)
 
-    @property
-    def motor(self) -> Array:
-        return self._drives["motor"]
+    def switch(self, held: NDArray[np.bool_], powered: NDArray[np.bool_]) -> None:
+        self._joints["held"], self._joints["powered"] = held, powered
+        self._motors["driven"] = self._turns @ (powered & ~held)
+
+    def motor_torque(self, load: Array) -> Array:
+        return self._motors["torque"][: len(load)]
 
     def sample(self) -> tuple[Array, Array]:
         then = self._past[(self._step - self._age) % len(self._past)]
         return then["q"], then["dq"]
 
-    def sensed(self, held: NDArray[np.bool_], load: Array) -> Array:
-        return self._drives["estimate"]
+    def sensed(self, load: Array) -> Array:
+        return self._joints["estimate"]
 
-    def run(self, command: Array, pushes: Array, held: NDArray[np.bool_], powered: NDArray[np.bool_]) -> Array:
-        data, drives, past, path = self._data, self._drives, self._past, np.empty_like(pushes)
-        q, dq, applied, friction, bias = data.qpos, data.qvel, data.qfrc_applied, data.qfrc_constraint, data.qfrc_bias
-        drives["command"], drives["held"], drives["powered"] = command, held, powered
-        for step, (push, position) in enumerate(zip(pushes, path, strict=True), self._step):
-            _drive(drives, past, step, dq, push, applied)
-            self._engine.step()
-            _sense(drives, past, step, q, dq, friction, bias)
-            position[:] = q
+    def run(self, command: Array, pushes: Array) -> Array:
+        q, dq, path = self._data.qpos, self._data.qvel, np.empty_like(pushes)
+        drives = self._joints, self._motors, self._past, self._shares, self._G
+        self._v[: len(dq)] = dq
+        for k in range(0, len(pushes), _STRIDE):
+            stride, now = pushes[k : k + _STRIDE], q.copy()
+            q += (len(stride) - 1) / 2 * self._dt * dq  # half way, or the weight would lag and feed every swing
+            M, bias = self._engine.dynamics()
+            q[:] = now
+            state = q, self._v, self._constraints, path[k:]
+            run_steps(*drives, M, bias, command, stride, *state, self._step + k, self._dt)
+            dq[:] = self._v[: len(dq)]
         self._step += len(pushes)
         return path
+
+    def _add_cables(self, names: Sequence[str]) -> NDArray[np.intp]:
+        """Gives each joint that is elastic or slack a speed of its own in v. Returns those joints."""
+        joints, motors = self._joints, self._motors
+        cables = np.flatnonzero(np.isfinite(joints["cable_stiffness"]) | (joints["backlash"] > 0))
+        for j in cables.tolist():
+            if not motors["rotor_inertia"][j] > (least := self._dt * motors["back_emf"][j]):
+                raise ConfigError(
+                    f"plant.rotor_inertia.{names[j]}: behind an elastic cable or backlash it must exceed {least:.2g}"
+                )
+        joints["cable"][cables] = len(joints) + np.arange(len(cables))
+        joints["cable_stiffness"][np.isinf(joints["cable_stiffness"])] = _TAUT
+        # With this much damping, no step is too long for any stiffness.
+        joints["cable_damping"] = np.maximum(joints["cable_damping"], self._dt * joints["cable_stiffness"] / 2)
+        return cables
+
+
+def _figures(config: Config, settings: PlantConfig, names: Sequence[str]) -> dict[str, Array]:
+    """Each of `DriveFigures`, in SI units: as `settings` states it, or else as the robot's motors have it."""
+    stated = settings.model_dump(include=set(DriveFigures._fields), exclude_unset=True, exclude_none=True)
+    usual = {name: drive_figures(config, name, settings.drive or motor_drive(config, name)) for name in names}
+    units = np.array([config.urdf.joints[name].unit for name in names])
+    usual = {
+        name: one._replace(backlash=one.backlash / unit) for (name, one), unit in zip(usual.items(), units, strict=True)
+    }
+    figures = {
+        key: per_joint(stated.get(key), {name: getattr(one, key) for name, one in usual.items()})
+        for key in DriveFigures._fields
+    }
+    return figures | {"backlash": figures["backlash"] * units}
+
+
+def _table(dtype: np.dtype[Any], count: int, columns: dict[str, Any]) -> NDArray[Any]:
+    table = np.zeros(count, dtype)
+    for key, column in columns.items():
+        table[key] = column
+    return table
 
 
 def _share(dt: float, lag: float) -> float:
     """Of the way that a first-order lag goes in one step."""
     return -math.expm1(-dt / lag) if lag else 1.0
-
-
-@kernel
-def _drive(drives: Drives, past: History, step: int, dq: Vector, push: Vector, applied: Vector) -> None:
-    """The firmware's law. Writes the torque of the motors and the pushes to `applied`."""
-    for i, d in enumerate(drives):
-        past[step % len(past), i]["command"] = d["command"]
-        arrived = past[(step - d["delay_steps"]) % len(past), i]["command"]
-        d["reference"] += d["reference_share"] * (arrived - d["reference"])
-        r, g, k = d["reference"], d["motor_gain"], d["loop_gain"]
-        torque = g * (r + k * (r - d["estimate"])) - d["back_emf"] * dq[i]
-        d["motor"], d["push"] = d["powered"] * min(max(torque, -d["peak_torque"]), d["peak_torque"]), push[i]
-        applied[i] = d["motor"] + push[i]
-
-
-@kernel
-def _sense(drives: Drives, past: History, step: int, q: Vector, dq: Vector, friction: Vector, bias: Vector) -> None:
-    """After a step: the load M q̈ + bias − τ_ext is what the rotor and the gearbox leave of the motor's torque."""
-    for i, d in enumerate(drives):
-        before, after = past[step % len(past), i], past[(step + 1) % len(past), i]
-        after["q"], after["dq"], ddq = q[i], dq[i], (dq[i] - before["dq"]) / d["dt"]
-        left = d["motor"] - d["rotor_inertia"] * ddq - d["viscous"] * dq[i] + friction[i]
-        before["load"] = bias[i] - d["push"] if d["held"] else left
-        felt = past[(step - d["estimate_delay_steps"]) % len(past), i]["load"]
-        d["filtered"] += d["estimate_share"] * (felt + d["estimate_offset"] - d["filtered"])
-        if (step + 1) % d["hold_steps"] == 0:
-            d["estimate"] = d["filtered"]

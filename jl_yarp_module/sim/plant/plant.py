@@ -12,7 +12,7 @@ from ...config import Config
 from ...control.arrays import Array
 from ...description.simulator import PlantConfig
 from ...errors import InputError, unknown
-from .engine import make_engine, mass_matrix
+from .engine import make_engine
 from .ideal_drives import IdealDrives
 from .model import build_model, start_pose
 from .push import Push
@@ -21,8 +21,6 @@ if TYPE_CHECKING:
     from .geared_drives import GearedDrives
 
 _LONGEST_STEP = 0.001
-_TOLERANCE = 1e-8  # MuJoCo's default
-_IMMOVABLE = 1e9  # armature of a joint under position control: it goes where it is put, whatever pushes it
 
 
 class Plant:
@@ -49,7 +47,7 @@ class Plant:
         self._from_names = np.argsort(self._dofs)
         self._noisy = np.array([self.names.index(name) for name in config.joints])
         self._nominal = (self.model.body_mass.copy(), self.model.body_inertia.copy(), self.model.opt.gravity.copy())
-        self._solver = self.model.dof_solimp.copy()
+        self._no_push = np.zeros((self._steps, len(self.names)))
         self.reset(config.plant_settings)
 
     def reset(self, settings: PlantConfig) -> None:
@@ -58,11 +56,7 @@ class Plant:
         self.settings, self._random = settings, np.random.default_rng(settings.seed)
         model.body_mass[:], model.body_inertia[:] = mass * settings.inertia_scale, inertia * settings.inertia_scale
         model.opt.gravity = gravity * settings.gravity_scale / settings.inertia_scale
-        self._drives = drives = self._make_drives(settings)
-        model.dof_damping[:] = drives.viscous
-        model.dof_solimp[:], self._powered = self._solver, np.ones(len(self.names), dtype=bool)
-        self.lock(np.zeros(len(self.names), dtype=bool))
-        mujoco.mj_setConst(model, self.data)
+        self._drives = self._make_drives(settings)
         mujoco.mj_resetData(model, self.data)
         joints = self._config.urdf.joints
         self.data.qpos[self._dofs] = [
@@ -70,9 +64,9 @@ class Plant:
             for name in self.names
         ]
         self._engine.forward()
-        # The softness of dry friction scales with this. MuJoCo's own would depend on which other joints are welded.
-        model.dof_invweight0[:] = 1 / mass_matrix(model, self.data).diagonal()
-        drives.start(model, self.data, self._engine)
+        self._drives.start(model, self.data, self._engine)
+        self._powered = np.ones(len(self.names), dtype=bool)
+        self.lock(~self._powered)
 
         self.ticks, self.lowest, self.highest = 0, self.q, self.q
         self.force = np.zeros(3)
@@ -94,11 +88,12 @@ class Plant:
     @property
     def torque(self) -> Array:
         """What the boards report: the motor's torque on an ideal drive, and their slow estimate on a geared one."""
-        return self._drives.sensed(self._locked, self._load)[self._dofs]
+        return self._drives.sensed(self._load)[self._dofs]
 
     @property
     def motor_torque(self) -> Array:
-        return np.where(self._locked, self._load, self._drives.motor)[self._dofs]
+        """On coupled joints, that of the motor which is named after each."""
+        return self._drives.motor_torque(self._load)[self._dofs]
 
     @property
     def _load(self) -> Array:
@@ -117,16 +112,14 @@ class Plant:
     def lock(self, locked: NDArray[np.bool_], speed: Array | None = None) -> None:
         """Put these joints under perfect position control, moving at `speed`, and free the others."""
         self._locked = locked[self._from_names]
-        self.model.dof_armature[:] = np.where(self._locked, _IMMOVABLE, self._drives.rotor_inertia)
-        # The solver measures its progress against the total inertia, and would give up on the free joints' friction.
-        self.model.opt.tolerance = _TOLERANCE / (_IMMOVABLE if locked.any() else 1)
-        self.model.dof_frictionloss[:] = np.where(self._locked, 0.0, self._drives.coulomb)
+        self._drives.switch(self._locked, self._powered)
         if speed is not None:
             self.data.qvel[self._dofs[locked]] = speed[locked]
 
     def power(self, powered: NDArray[np.bool_]) -> None:
         """Switch off the other joints' motors. Asked for zero torque, a geared drive would still run its loop."""
         self._powered = powered[self._from_names]
+        self._drives.switch(self._locked, self._powered)
 
     def add_push(self, push: Push) -> None:
         """Its times are the plant's."""
@@ -155,14 +148,14 @@ class Plant:
         """Run for one period, with `command` sent to the torque loops at its start."""
         order = self._from_names
         # Extremes come from every step, or a crossing between two ticks would go unseen.
-        command, pushes = np.asarray(command, float)[order], self._external()[:, order]
-        self.path = path = self._drives.run(command, pushes, self._locked, self._powered)[:, self._dofs]
+        command, pushes = np.asarray(command, float)[order], self._external().take(order, 1)
+        self.path = path = self._drives.run(command, pushes).take(self._dofs, 1)
         self.lowest, self.highest = np.minimum(self.lowest, path.min(0)), np.maximum(self.highest, path.max(0))
         self.ticks += 1
 
     def _external(self) -> Array:
         """Joint torques of the pushes, at each step of the coming period."""
-        total, self.force = np.zeros((self._steps, len(self.names))), np.zeros(3)
+        total, self.force = self._no_push, np.zeros(3)
         self._pushes = [entry for entry in self._pushes if entry[0].end > self.t]
         for push, torque in self._pushes:
             if push.at < self.t + self.period:
@@ -170,7 +163,7 @@ class Plant:
                 if push.frame is not None:
                     torque = torque + (push.force @ self._engine.jacobian(push.frame))[self._dofs]
                     self.force += level[-1] * np.array(push.force)
-                total += level[:, None] * torque
+                total = total + level[:, None] * torque
         self._pushing = total[-1]
         return total
 
@@ -180,4 +173,4 @@ class Plant:
             return IdealDrives(self._config, settings, names, self._steps)
         from .geared_drives import GearedDrives  # only now, since Numba takes a second to load
 
-        return GearedDrives(self._config, settings, names, self._steps, kind)
+        return GearedDrives(self._config, settings, names, self._steps)

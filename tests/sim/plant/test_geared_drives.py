@@ -4,8 +4,10 @@ import numpy as np
 import pytest
 
 from jl_yarp_module.config import parse_config
+from jl_yarp_module.errors import ConfigError
 from jl_yarp_module.sim.plant.plant import Plant
 from jl_yarp_module.sim.plant.push import Push
+from tests.geared_oracle import GearedOracle
 from tests.oracle import Oracle
 
 GENOVA = "package://iCub/robots/iCubGenova11/model.urdf"
@@ -74,3 +76,91 @@ def test_samples_are_old_and_come_in_counts():
     (q,), (dq,) = plant.measure()
     count = 2 * np.pi / 4096
     assert q == pytest.approx(round(past[-9][0] / count) * count) and dq == past[-9][1]
+
+
+SHOULDER = ["r_shoulder_pitch", "r_shoulder_roll", "r_shoulder_yaw"]
+BASE = {"rotor_inertia": 0.08, "back_emf": 5, "viscous": 1, "coulomb": 0.5, "loop_gain": 1.5, "peak_torque": 30}
+TIMING = {"delay": 0.003, "estimate_delay": 0.02, "estimate_lag": 0.06, "sample_age": 0.004}
+FEATURES = {
+    "coupled": {"loop_gain": dict(zip([*SHOULDER, "r_elbow"], [3.0, 0.3, 1.5, 1.0], strict=True))},
+    "current cap": {"peak_torque": 2.5},
+    "output cap": {"output_cap": 2.5},
+    "feedback cap": {"feedback_cap": 0.7},
+    "integral": {"integral_gain": 8, "integral_cap": 1},
+    "filter": {"feedback_cutoff": 1.1},
+    "feedforward": {"feedforward": 0.5},
+    "compensation": {"viscous_compensation": 2, "coulomb_compensation": 0.2},
+    "cable": {"cable_stiffness": {"r_shoulder_pitch": 25, "r_elbow": 20}, "cable_damping": 0.5},
+    "backlash": {"cable_stiffness": {"r_elbow": 300}, "cable_damping": {"r_elbow": 1}, "backlash": {"r_elbow": 3}},
+}
+
+
+def arm(**plant):
+    start = dict(zip([*SHOULDER, "r_elbow"], [-30, 30, 10, 45], strict=True))
+    plant = BASE | TIMING | {"start": start, "position_noise": 0, "speed_noise": 0} | plant
+    return parse_config({"robot": "icub", "model": GENOVA, "joints": {name: {} for name in start}, "plant": plant})
+
+
+def shake(config, advance, read):
+    weight = Plant(config).torque
+    for tick in range(60):
+        advance(weight + np.array([3, -2, 1, 2]) * np.sin(0.15 * tick + np.arange(4)))
+        yield read()
+
+
+@pytest.mark.parametrize("feature", FEATURES)
+def test_a_coupled_arm_moves_as_the_oracle_does(feature):
+    gravity = {"gravity_scale": float(feature != "backlash")}  # weight would keep the cable taut
+    config = arm(**FEATURES[feature], **gravity)
+    plant, plain, C = Plant(config), Plant(arm(**gravity)), np.eye(4)
+    C[:3, :3] = config.robot_profile.coupling("r_shoulder_roll").matrix
+    oracle = GearedOracle(Oracle(config, plant.pose), config.plant, coupling=C, dt=2e-4)
+    ours, without = (np.array(list(shake(config, one.advance, lambda one=one: one.q))) for one in (plant, plain))
+    theirs = np.array(list(shake(config, lambda torque: oracle.advance(torque, lambda t: 0), lambda: oracle.q)))
+    error, effect = np.degrees([abs(ours - theirs).max(), abs(ours - without).max()])
+    assert error < 0.2 and error < 0.1 * effect
+    assert plant.torque == pytest.approx(oracle.estimate, abs=0.05)
+
+
+def test_position_is_read_at_the_link_and_speed_at_the_motor():
+    plant = Plant(knee(cable_stiffness=360, cable_damping=2, backlash=2, coulomb=20, position_noise=0, speed_noise=0))
+    start = plant.q
+    plant.add_push(Push(torques={"r_knee": 6}, rise=0.2, hold=9))
+    for _ in range(60):
+        hold(plant, 0, 0.01)
+        assert plant.measure()[1] == pytest.approx([0], abs=1e-4)
+    assert np.degrees(plant.measure()[0] - start) == pytest.approx([1 + np.degrees(6 / 360)], abs=0.06)
+
+
+def test_a_cable_is_wound_up_by_the_load_that_position_mode_leaves_it():
+    plant = Plant(knee(cable_stiffness=100, backlash=3, coulomb=20))
+    plant.lock(np.array([True]))
+    plant.add_push(Push(torques={"r_knee": 6}, rise=0.01, hold=9))
+    hold(plant, -6, 0.5)
+    start = plant.q
+    plant.lock(np.array([False]))
+    hold(plant, -6, 0.2)
+    assert plant.q == pytest.approx(start, abs=1e-5)
+
+
+def test_the_integral_stops_at_its_cap_and_starts_afresh_after_a_change_of_mode():
+    plant = Plant(knee(loop_gain=0, integral_gain=10, integral_cap=2, coulomb=30))
+    hold(plant, 1, 0.103)
+    assert plant.motor_torque == pytest.approx([1 + 1])
+    hold(plant, 1, 1)
+    assert plant.motor_torque == pytest.approx([1 + 2])
+    for powered in (False, True):
+        plant.power(np.array([powered]))
+        hold(plant, 1, 0.001)
+    assert plant.motor_torque == pytest.approx([1], abs=0.02)
+
+
+def test_a_cap_on_the_output_bounds_the_speed():
+    plant = Plant(knee(output_cap=20, back_emf=13, viscous=2))
+    hold(plant, 30, 0.5)
+    assert plant.dq == pytest.approx([20 / 15], rel=0.01)
+
+
+def test_a_cable_needs_a_rotor():
+    with pytest.raises(ConfigError, match=r"plant\.rotor_inertia\.r_knee"):
+        Plant(knee(backlash=1, rotor_inertia=0))
