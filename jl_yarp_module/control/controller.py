@@ -14,7 +14,7 @@ from .arrays import Array, any_of, checked, clip, rows_of
 from .coupled import reason_for_no_room, resolve_coupled
 from .gains import Gains, Values, lightest_inertia
 from .guard.guard import Guard
-from .guard.projection import Verdict
+from .guard.projection import Mask, Verdict
 from .guard.tuning import Tuning
 from .guard.walls import RETURN_SPEED as RETURN_SPEED
 from .guard.walls import Walls
@@ -115,9 +115,7 @@ class Controller:
     def step(self, t: float, q: ArrayLike, dq: ArrayLike) -> Output:
         """The law's torque for this period."""
         state, reference = self._sense(t, q, dq)
-        q_d, dq_d, ddq_d = self.walls.confine(reference, self.guarded)
-        seen = self.walls.seen(state.q) if self.guarded else state.q
-        problem = Problem(self.model, self.space, self.kp, self.kd, (seen, q_d), (state.dq, dq_d), ddq_d)
+        problem, q_d = self._problem(state, reference)
         effort = LAWS[self.law](problem)
         if not self.guarded:
             wish = self._handover.blend(t, effort.torque, self._last)
@@ -126,11 +124,22 @@ class Controller:
         torque, verdict = self._guard.limit(self.model.M, state.q, state.dq, wish, self._last)
         return self._send(torque, verdict, wish, state.q, q_d, bare=effort.torque)
 
-    def filter(self, t: float, q: ArrayLike, dq: ArrayLike, wish: ArrayLike) -> Output:
-        """In place of `step`: the nearest safe torque to `wish`. It guards whatever `guard` is set to."""
+    def filter(self, t: float, q: ArrayLike, dq: ArrayLike, wish: ArrayLike, held: Mask | None = None) -> Output:
+        """In place of `step`: the nearest safe torque to `wish`. It guards whatever `guard` is set to.
+
+        The joints for which `held` is true follow the reference under the law, and their `wish` is not used.
+        """
         wanted = checked(self._n, wish=wish)[0]
         state, reference = self._sense(t, q, dq)
-        torque, verdict = self._guard.limit(self.model.M, state.q, state.dq, self._capped(wanted), self._last)
+        if held is not None and any_of(held):
+            # To the law the other joints are on their reference, so that it expects no braking of them.
+            free = Desired(state.q, state.dq, np.zeros(self._n))
+            problem, _ = self._problem(state, Desired(*np.where(held, reference, free)))
+            law = self._guard.soften(problem, LAWS[self.law](problem))
+            wanted = np.where(held, self._handover.blend(t, law, self._last), wanted)
+        torque, verdict = self._guard.limit(
+            self.model.M, state.q, state.dq, self._capped(wanted), self._last, foreign=True
+        )
         if not verdict and any_of(torque != wanted):
             verdict = Verdict.LIMITED
         return self._send(torque, verdict, wanted, state.q, reference.q)
@@ -191,6 +200,12 @@ class Controller:
         self.model.update(q, dq)
         self._guard.observe(t, dq, self.model.M, self.model.bias)
         return self._state, Desired(q_d, dq_d, ddq_d)
+
+    def _problem(self, state: State, reference: Desired) -> tuple[Problem, Array]:
+        """What the law is given, and the reference position in it."""
+        q_d, dq_d, ddq_d = self.walls.confine(reference, self.guarded)
+        seen = self.walls.seen(state.q) if self.guarded else state.q
+        return Problem(self.model, self.space, self.kp, self.kd, (seen, q_d), (state.dq, dq_d), ddq_d), q_d
 
     def _send(
         self, torque: Array, verdict: Verdict, wish: Array, q: Array, q_d: Array, bare: Array | None = None

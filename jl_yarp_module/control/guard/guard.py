@@ -61,8 +61,15 @@ class Guard:
         M, L, h = drives.inertia(p.model.M), self._lead, self._look_ahead
         return softened(torque + self._friction.torque, K, D, M, dq_d, ddq_d, estimates, self._max_torque, L, h)
 
-    def limit(self, M: Array, q: Array, dq: Array, wish: Array, last: Array | None) -> tuple[Array, Verdict]:
-        """The nearest torque to `wish` that is safe, and within a period's reach of the `last` one."""
+    def limit(
+        self, M: Array, q: Array, dq: Array, wish: Array, last: Array | None, foreign: bool = False
+    ) -> tuple[Array, Verdict]:
+        """The nearest torque to `wish` that is safe, and within a period's reach of the `last` one.
+
+        `foreign` says that some of it is not the law's.
+        """
+        if foreign:
+            self._dq_d = None
         M, observer = self._drives.inertia(M), self.observer
         barrier, dq_d = (self._for_others, self._zero) if self._dq_d is None else (self._for_laws, self._dq_d)
         last = self._zero + np.nan if last is None else last
