@@ -5,6 +5,7 @@ from typing import Annotated, Literal, get_args
 from pydantic import Field
 
 from .files.yaml_file import AnyCase, Count, NonNegative, Number, Positive, Section
+from .hardware import Board
 
 PerJoint = NonNegative | dict[str, NonNegative]
 PositivePerJoint = Positive | dict[str, Positive]
@@ -63,6 +64,9 @@ class FirmwareConfig(Section):
     torque_timeout: NonNegative = 0.1
     enters_at_zero: bool = False
     mode_change_time: Seconds | dict[str, Seconds] | None = None
-    coupled: bool = False
+    coupled: bool | None = None
+    boards: list[Board] = Field(default=[])
+    state_period: Annotated[Positive, Field(le=1)] | None = None
+    stamp_jitter: Seconds = 0.0
     extra_axes: dict[str, Annotated[int, Field(ge=0, le=64)]] = Field(default={})
     limits: dict[str, tuple[Number, Number]] = Field(default={})

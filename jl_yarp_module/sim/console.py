@@ -16,7 +16,6 @@ from .plant.push import Push
 
 _SWITCHES = [name.replace("_", "-") for name, value in vars(InjectedFaults()).items() if value is False]
 _MODES = {modes.word(mode): mode for mode in (modes.POSITION, modes.TORQUE, modes.IDLE, modes.HARDWARE_FAULT)}
-_AXES_PER_BOARD = 4  # as on the iCub, where a leg is served by two boards
 _TIMING = "[RISE HOLD RELEASE [linear|smooth]]"
 
 
@@ -28,6 +27,7 @@ class Console:
             "push torque": (f"JOINT NM {_TIMING}", self._push_torque),
             "release": ("", lambda _: self._plant.clear_pushes()),
             "place": ("JOINT POSITION", self._place),
+            "limits": ("JOINT LOW HIGH", self._set_limits),
             "pause": ("", lambda _: setattr(self, "paused", True)),
             "resume": ("", lambda _: setattr(self, "paused", False)),
             "reset": ("", lambda _: firmware.reset()),
@@ -76,6 +76,10 @@ class Console:
         axis = self._axis(words[0])
         self._firmware.place(axis, numbers(words[1:])[0] * self._firmware.units[axis])
 
+    def _set_limits(self, words: Words) -> None:
+        axis = self._axis(words[0])
+        self._firmware.set_limits(axis, *(limit * self._firmware.units[axis] for limit in numbers(words[1:])))
+
     def _switch(self, words: Words) -> None:
         setattr(self._firmware.injected, choice(words, "fault", _SWITCHES).replace("-", "_"), True)
 
@@ -93,10 +97,8 @@ class Console:
         by_axis[self._axis(words[0])] = numbers(words[1:])[0] * unit
 
     def _silence_board(self, words: Words) -> None:
-        axis = self._axis(words[0])
-        part = next(axes for axes in self._firmware.boards.values() if axis in axes)
-        first = part.index(axis) // _AXES_PER_BOARD * _AXES_PER_BOARD
-        self._firmware.injected.silent_axes.update(part[first : first + _AXES_PER_BOARD])
+        firmware = self._firmware
+        firmware.injected.silent_axes.update(firmware.hardware.board_mates(self._axis(words[0], firmware.names)))
 
     def _reverse_axis(self, words: Words) -> None:
         axis = self._axis(words[0])
@@ -130,8 +132,9 @@ class Console:
         }
         return bottles.pairs({"time": plant.t, **joints})
 
-    def _axis(self, name: Any) -> int:
-        names: Sequence[str] = self._plant.names
+    def _axis(self, name: Any, names: Sequence[str] = ()) -> int:
+        """By default, among the axes that have physics."""
+        names = names or self._plant.names
         if name not in names:
             raise InputError(unknown("joint", name, names))
         return names.index(name)

@@ -61,14 +61,18 @@ class LocalRobot:
         self._boards = [_Board(firmware, part, names) for part in config.parts]
         self._watched = [axes for part, axes in firmware.boards.items() if part not in config.parts]
         every = [*(firmware.boards[part] for part in config.parts), *self._watched]
+        state_period = max(firmware.hardware.state_periods[part] for part in config.parts)
         self._assembler = StateAssembler(
-            config, [[firmware.names[axis] for axis in axes] for axes in every], None, si=True
+            config, [[firmware.names[axis] for axis in axes] for axes in every], state_period, si=True
         )
-        limits = {firmware.names[axis]: firmware.limits[axis] for axis in self._axes}
-        self.info = RobotInfo({name: pair for name, pair in limits.items() if pair != (0, 0)})
         self._torque: Array = np.zeros(len(self._axes))
         self._echo = Echo(names, config.period)
         self._rival: Fault | None = None
+
+    @property
+    def info(self) -> RobotInfo:
+        limits = {self.firmware.names[axis]: self.firmware.limits[axis] for axis in self._axes}
+        return RobotInfo({name: pair for name, pair in limits.items() if pair != (0, 0)})
 
     @property
     def switching(self) -> bool:
@@ -115,4 +119,4 @@ class LocalRobot:
         firmware = self.firmware
         driven = all(firmware.modes[axis] == modes.TORQUE for axis in self._axes)
         if driven and firmware.changed_at.max() < firmware.plant.t and not self._rival:
-            self._rival = self._echo.look(dict(enumerate(firmware.references[self._axes].tolist())))
+            self._rival = self._echo.look(dict(enumerate(firmware.reported_references()[self._axes].tolist())))

@@ -9,6 +9,8 @@ from contextlib import suppress
 from functools import partial
 from typing import Any
 
+import numpy as np
+
 from ..config import Config
 from ..errors import JlError, RobotError
 from ..robot import modes
@@ -122,8 +124,8 @@ class SimServer:
                     messages.append((torques, [tag, *firmware.broadcast.torque[board.axes].tolist()], t))
                 if wrench.getOutputCount():
                     messages.append((wrench, firmware.plant.wrench(self._end_frames.get(part, "")).tolist(), t))
-            silent = firmware.injected.silence or firmware.broadcast.ages[board.axes].max() > _STAMP_SPREAD
-            if not silent and self._states[part].getOutputCount():
+            silent = firmware.injected.silence or np.ptp(firmware.broadcast.stamps[board.axes]) > _STAMP_SPREAD
+            if not silent and firmware.publishes(part) and self._states[part].getOutputCount():
                 messages.append((self._states[part], board.state(), firmware.broadcast.stamp_of(board.axes)))
         return [*messages, (self._clock, list(divmod(round(t * 1e9), 10**9)), t)]
 
@@ -142,6 +144,7 @@ class SimServer:
         while self.firmware.injected.hang and not self._closed:
             time.sleep(0.005)
         with self._lock:
+            self._let_pass(self._boards[part].answer_time(request))
             before = list(self.firmware.modes)
             answer = self._boards[part].answer(request)
             changed = [axis for axis, mode in enumerate(self.firmware.modes) if mode != before[axis]]

@@ -7,11 +7,11 @@ import numpy as np
 
 from ...config import Config
 from ...control.arrays import Array
-from ...errors import ConfigError, unknown
+from ...errors import InputError
 from ...robot import modes
-from ..layout import board_limits, boards
 from ..plant.plant import Plant
 from .fault_injection import InjectedFaults as InjectedFaults
+from .hardware import Hardware, mode_change_times
 from .overload import Overload
 
 _ESTIMATE_TIMEOUT = 0.1
@@ -24,37 +24,29 @@ _SENSOR_OFFSET = 1e-12  # Nm: a working board never reads exactly zero in every 
 class Broadcast(NamedTuple):
     """What the boards say of every axis, in SI units."""
 
-    stamp: float
     q: Array
     dq: Array
     torque: Array
     modes: tuple[str, ...]
-    ages: Array  # how long each axis has been silent
+    stamps: Array  # when each axis was last heard from
 
     def stamp_of(self, axes: list[int]) -> float:
         """A part's wrapper stamps its message with the mean of its axes' times."""
-        return self.stamp - sum(self.ages[axes].tolist()) / len(axes)
+        stamps = self.stamps[axes].tolist()
+        newest = max(stamps)
+        return newest - sum(newest - stamp for stamp in stamps) / len(axes)  # exact where they are all the same
 
 
 class Firmware:
-    """Axes are numbered through all boards. Those past the plant's joints, like a hand's, have no physics."""
+    """Axes are numbered as in `Hardware`. `boards` has each part's."""
 
     def __init__(self, config: Config, meshes: bool = False) -> None:
-        layout, self._settings = boards(config), config.firmware
-        self.plant = Plant(config, [name for names in layout.values() for name in names], meshes)
-        self.names = list(self.plant.names)
-        self.units = [config.urdf.joints[name].unit for name in self.names]
-        self.limits = [board_limits(config, name) for name in self.names]
-        self.boards = {part: [self.names.index(name) for name in names] for part, names in layout.items()}
-        for part, axes in self.boards.items():
-            for number in range(self._settings.extra_axes.get(part, 0)):
-                axes.append(len(self.names))
-                self.names.append(f"{part}_extra_{number}")
-                self.units.append(math.radians(1))
-                self.limits.append((0.0, math.radians(90)))
-        sets = config.robot_profile.coupled_sets if self._settings.coupled else []
-        self._sets = [[self.names.index(name) for name in names if name in self.names] for names in sets]
-        self.mode_change_times = mode_change_times(config, list(layout))
+        self.hardware = hardware = Hardware(config)
+        self.plant, self._settings = Plant(config, hardware.joints, meshes), config.firmware
+        self.names, self.units, self.boards = hardware.names, hardware.units, hardware.parts
+        self.limits = list(hardware.limits)
+        self.mode_change_times = mode_change_times(config, list(self.boards))
+        self._first_on_board = [hardware.board_mates(axis)[0] for axis in range(len(self.names))]
         self.overload = Overload(config, self.plant.names)
         self.injected, self._n = InjectedFaults(), len(self.plant.names)
         self.modes = [modes.POSITION] * len(self.names)
@@ -82,7 +74,8 @@ class Firmware:
         """As the board answers, which need not be what it did."""
         if mode not in (modes.POSITION, modes.TORQUE, modes.IDLE, modes.FORCE_IDLE):
             return False
-        if not self.injected.ignore_modes and (self.modes[axis] != modes.HARDWARE_FAULT or mode == modes.FORCE_IDLE):
+        faulted = any(self.modes[each] == modes.HARDWARE_FAULT for each in self.hardware.coupled_set(axis))
+        if not self.injected.ignore_modes and (not faulted or mode == modes.FORCE_IDLE):
             blind = mode == modes.TORQUE and self.injected.no_estimate
             self.force_mode(axis, modes.HARDWARE_FAULT if blind else modes.IDLE if mode == modes.FORCE_IDLE else mode)
         return not self.injected.answer_false
@@ -92,15 +85,32 @@ class Firmware:
         return _SLOW_MODE if self.injected.slow_modes else self.mode_change_times[part]
 
     def force_mode(self, axis: int, mode: str) -> None:
-        for each in next((axes for axes in self._sets if axis in axes), [axis]):
-            if self.modes[each] != mode:
-                self.modes[each], self.changed_at[each] = mode, self.plant.t
-                self.targets[each], self._commanded_at[each] = self._padded(self.plant.q)[each], self.plant.t
-                self.references[each] = 0 if self._settings.enters_at_zero else self._sensed_torque()[each]
+        """A coupled set changes as one. But a fault marks only its own joint, and idles the others."""
+        for each in self.hardware.coupled_set(axis):
+            if mode != modes.HARDWARE_FAULT or each == axis:
+                self._enter(each, mode)
+            elif self.modes[each] != modes.HARDWARE_FAULT:
+                self._enter(each, modes.IDLE)
 
     def set_torque(self, axis: int, torque: float) -> None:
         if self.modes[axis] == modes.TORQUE and math.isfinite(torque):
-            self.references[axis], self._commanded_at[axis] = torque, self.plant.t
+            most = self.hardware.torque_max[axis]
+            self.references[axis], self._commanded_at[axis] = min(max(torque, -most), most), self.plant.t
+
+    def reported_references(self) -> Array:
+        """An Ethernet board reports the reference of each axis's motor, and 0 outside torque mode."""
+        driven = np.where(np.array(self.modes) == modes.TORQUE, self.references, 0)
+        return np.where(self.hardware.echoes_motors, self.hardware.motor_shares @ driven, self.references)
+
+    def set_limits(self, axis: int, low: float, high: float) -> None:
+        """Equal limits mean none."""
+        if not -math.inf < low <= high < math.inf:
+            raise InputError(f"{self.names[axis]}: the lower limit must not exceed the upper, and both be finite")
+        self.limits[axis] = low, high
+
+    def publishes(self, part: str) -> bool:
+        """Whether this part's wrapper sends a state in this period."""
+        return self.plant.ticks % max(round(self.hardware.state_periods[part] / self.plant.period), 1) == 0
 
     def move(self, axis: int, target: float) -> bool:
         low, high = self.limits[axis]
@@ -132,22 +142,29 @@ class Firmware:
         self._protect()
         plant.advance(self._drive())
         if not (injected.freeze or injected.silence):
-            self.broadcast = self._measure()
+            self.broadcast = self._with_unheard(self._measure())
+
+    def _enter(self, axis: int, mode: str) -> None:
+        if self.modes[axis] != mode:
+            self.modes[axis], self.changed_at[axis] = mode, self.plant.t
+            self.targets[axis], self._commanded_at[axis] = self._padded(self.plant.q)[axis], self.plant.t
+            self.references[axis] = 0 if self._settings.enters_at_zero else self._sensed_torque()[axis]
 
     def _take_up_plant(self) -> None:
         """A plant that was reset has every joint free, and has not been measured."""
         self._drive()
+        self._random = np.random.default_rng([self.plant.settings.seed, 1])
         self.broadcast = self._measure()
 
     def _protect(self) -> None:
         """Unpower the joints that lack a reference or an estimate, or that are too hot."""
-        t, timeout = self.plant.t, self._settings.torque_timeout
+        t, timeouts = self.plant.t, self.hardware.torque_timeouts
         if not self.injected.no_estimate:
             self._estimated_at = t
         for axis in [axis for axis, mode in enumerate(self.modes) if mode == modes.TORQUE]:
             starved = t - self._commanded_at[axis]
             self.longest_starved[axis] = max(self.longest_starved[axis], starved)
-            if 0 < timeout < starved or t - self._estimated_at > _ESTIMATE_TIMEOUT:
+            if 0 < timeouts[axis] < starved or t - self._estimated_at > _ESTIMATE_TIMEOUT:
                 self.force_mode(axis, modes.HARDWARE_FAULT)
         for axis in self.overload.trips(self.plant.motor_torque).tolist():
             self.force_mode(axis, modes.HARDWARE_FAULT)
@@ -168,26 +185,23 @@ class Firmware:
         q, dq = self.injected.encoders(*(self._padded(values) for values in self.plant.measure()))
         scale = 0.0 if self.injected.zeros else 1.0
         q, dq, torque = scale * q, scale * dq, scale * (self._sensed_torque() + _SENSOR_OFFSET)
-        t, now, ages = self.plant.t, list(self.modes), np.zeros(len(self.names))
-        for axis in self.injected.silent_axes:
-            old = self.broadcast
-            q[axis], dq[axis], torque[axis], now[axis] = old.q[axis], old.dq[axis], old.torque[axis], old.modes[axis]
-            ages[axis] = old.ages[axis] + t - old.stamp
-        return Broadcast(t, q, dq, torque, tuple(now), ages)
+        dq[self.hardware.speedless] = 0
+        stamps = np.full(len(q), self.plant.t)
+        if jitter := self._settings.stamp_jitter:
+            stamps -= self._random.uniform(0, jitter, len(q))[self._first_on_board]
+        return Broadcast(q, dq, torque, tuple(self.modes), stamps)
+
+    def _with_unheard(self, new: Broadcast) -> Broadcast:
+        """The axes of a silent board keep their last values, and so do those of a part whose wrapper is not due."""
+        waiting = [axis for part, axes in self.boards.items() if not self.publishes(part) for axis in axes]
+        old, now = self.broadcast, list(new.modes)
+        for axis in (*self.injected.silent_axes, *waiting):
+            new.q[axis], new.dq[axis], new.torque[axis] = old.q[axis], old.dq[axis], old.torque[axis]
+            new.stamps[axis], now[axis] = old.stamps[axis], old.modes[axis]
+        return new._replace(modes=tuple(now))
 
     def _sensed_torque(self) -> Array:
         return self.injected.sensed(self._padded(self.plant.torque))
 
     def _padded(self, values: Array) -> Array:
         return np.concatenate((values, np.zeros(len(self.names) - self._n)))
-
-
-def mode_change_times(config: Config, parts: list[str]) -> dict[str, float]:
-    """In seconds, by part. By default a real robot's boards take their profile's time, and others none."""
-    stated = config.firmware.mode_change_time
-    usual = (config.robot_profile.mode_change_time or 0.0) if config.geared else 0.0
-    if not isinstance(stated, dict):
-        return dict.fromkeys(parts, usual if stated is None else stated)
-    for part in stated.keys() - set(parts):
-        raise ConfigError(f"firmware.mode_change_time: {unknown('part', part, parts)}")
-    return {part: stated.get(part, usual) for part in parts}

@@ -14,17 +14,18 @@ class Overload:
 
     def __init__(self, config: Config, names: list[str]) -> None:
         self._period, self._heat = config.period, np.zeros(len(names))
-        self._nominal, self._limit = np.full(len(names), np.inf), np.full(len(names), np.inf)
+        self._nominal, self._peak, self._limit = np.full((3, len(names)), np.inf)
         for i, name in enumerate(names if config.plant_drive != "ideal" else []):
             motor = config.robot_profile.motor(name)
             if motor.nominal_torque and motor.peak_torque:
-                self._nominal[i] = motor.nominal_torque
-                self._limit[i] = _TIME_AT_PEAK * (motor.peak_torque**2 - motor.nominal_torque**2)
+                self._nominal[i], self._peak[i] = motor.nominal_torque, motor.peak_torque
+                self._limit[i] = _TIME_AT_PEAK * max(motor.peak_torque**2 - motor.nominal_torque**2, 0)
 
     def cool(self) -> None:
         self._heat[:] = 0
 
     def trips(self, torque: Array) -> NDArray[np.intp]:
-        """Once a period. Returns the axes that are too hot."""
+        """Once a period, with each motor's torque. Returns the axes that are too hot."""
+        torque = np.minimum(abs(torque), self._peak)  # position mode holds any load here, but no current exceeds this
         self._heat = np.maximum(self._heat + (torque**2 - self._nominal**2) * self._period, 0)
         return np.flatnonzero(self._heat > self._limit)

@@ -1,14 +1,16 @@
 """The wire protocol of a YARP 3.x control board, for one part. Degrees on the wire."""
 
+import itertools
+import time
 from collections.abc import Sequence
 from typing import Any
 
+from ...errors import InputError
 from ...robot import modes
 from ...robot.yarp.bottles import FAIL, OK, Vocab
 from .firmware import Firmware
 
 _IS = Vocab("is")
-_MOST_TORQUE = 2000.0
 # Requests about one joint, about a group, and about all, by what they concern.
 _FORMS = {
     "mode": ("cmod", "cmog", "cmds"),
@@ -25,6 +27,7 @@ class BoardProtocol:
 
     def __init__(self, firmware: Firmware, part: str) -> None:
         self._firmware, self.axes = firmware, firmware.boards[part]
+        self._replies = itertools.count()
 
     def answer(self, request: list[Any]) -> list[Any]:
         try:
@@ -32,16 +35,31 @@ class BoardProtocol:
                 case ["get", "prot"]:
                     return [Vocab("prot"), 1, 9, 0, OK]
                 case ["get", subject, *arguments]:
-                    return [_IS, Vocab(subject), *self._get(subject, arguments), OK]
+                    # YARP's server stamps these by its own clock, which in a simulator is not that of the states.
+                    stamp = Vocab("tsta"), next(self._replies) % 2**31, time.time()
+                    return [_IS, Vocab(subject), *self._get(subject, arguments), *stamp, OK]
+                case ["set", "llim", joint, low, high]:
+                    unit = self._firmware.units[axis := self._axis(joint)]
+                    self._firmware.set_limits(axis, low * unit, high * unit)
+                    return [OK]
                 case ["set", "sto", joint]:
                     return self._stop([self._axis(joint)])
                 case ["set", "stos"]:
                     return self._stop(self.axes)
                 case ["set", "icmd" | "intm", vocab, *arguments] | ["set", vocab, *arguments]:
                     return [OK if self._set(vocab, arguments) else FAIL]
-        except (LookupError, TypeError, ValueError):
+        except (InputError, LookupError, TypeError, ValueError):
             pass
         return [FAIL]
+
+    def answer_time(self, request: list[Any]) -> float:
+        """How long the driver takes to fetch what is asked for from the motor boards."""
+        match request:
+            case ["get", "torq", "refs"]:
+                return sum(map(self._firmware.hardware.answer_time, self.axes))
+            case ["get", "torq", "ref", int(joint)] | ["get", "llim", int(joint)] if 0 <= joint < len(self.axes):
+                return self._firmware.hardware.answer_time(self.axes[joint])
+        return 0.0
 
     def stream(self, message: list[Any]) -> list[int]:
         """A message of `command:i`: a head, and the values. Returns the axes to which it gave a torque."""
@@ -83,12 +101,12 @@ class BoardProtocol:
                 return [0.0, 100.0]
             case "vel", [joint]:
                 return [firmware.speeds[self._axis(joint)] / firmware.units[self._axis(joint)]]
-            case "torq", ["rng", _]:
-                return [-_MOST_TORQUE, _MOST_TORQUE]
+            case "torq", ["rng", joint] if (most := firmware.hardware.torque_range(self._axis(joint))) is not None:
+                return [-most, most]
             case "torq", ["refs"]:
-                return [firmware.references[self.axes].tolist()]
+                return [firmware.reported_references()[self.axes].tolist()]
             case "torq", ["ref", joint]:
-                return [firmware.references[self._axis(joint)]]
+                return [firmware.reported_references()[self._axis(joint)]]
             case "don", [joint]:
                 return [firmware.arrived(self._axis(joint))]
             case "dong", [_, joints]:
