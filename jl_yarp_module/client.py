@@ -1,5 +1,6 @@
 """Drive a running module from Python. Angles are radians, as everywhere in the Python API."""
 
+import logging
 import time
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -14,9 +15,11 @@ from .robot.yarp import bottles
 from .robot.yarp.ports import Caller, connect, opened, unique_name
 from .runtime.locate import load_yarp
 
+log = logging.getLogger(__name__)
+
 _VECTORS = {"joints", "modes", "q", "dq", "ref", "low", "high", "margin", "xi", "torque", "correction"}
 _VECTORS |= {"disturbance", "measured", "wbd_torque", "wrench", "softening"}
-_VECTORS |= {"coupled", "coupled_value", "coupled_low", "coupled_high", "coupled_margin"}
+_VECTORS |= {"at_wall", "coupled", "coupled_value", "coupled_low", "coupled_high", "coupled_margin"}
 
 # One value for each joint, in the order of `Client.joints`, or values by name for the joints that are to change.
 PerJoint = ArrayLike | Mapping[str, float]
@@ -94,16 +97,25 @@ class Client:
 
     def move(self, q: PerJoint, wait: bool = True) -> None:
         """Move smoothly to q. With `wait`, return when the reference has arrived."""
-        seconds = _fields(self.call("set", "ref", *self._words(q, self._unit)))["seconds"]
+        answer = _told(self.call("set", "ref", *self._words(q, self._unit)))
         if wait:
-            self.wait(seconds)
+            self.wait(answer["seconds"])
 
     def step(self, q: PerJoint) -> None:
-        self.call("step", *self._words(q, self._unit))
+        _told(self.call("step", *self._words(q, self._unit)))
 
-    def send_reference(self, q: ArrayLike) -> None:
-        """Streamed, so a refusal shows only in `status`."""
-        self._send("ref:i", self._degrees(q))
+    def hold(self) -> None:
+        """Bring the reference smoothly to rest, and return when it is."""
+        self.wait(_fields(self.call("hold"))["seconds"])
+
+    def send_reference(self, q: ArrayLike, dq: ArrayLike | None = None, ddq: ArrayLike | None = None) -> None:
+        """One point of a motion. With its speeds, and best with its accelerations too, it is followed with no lag.
+
+        Streamed, so a refusal shows only in `status`.
+        """
+        if dq is None and ddq is not None:
+            raise InputError("accelerations are taken only with speeds; give dq too")
+        self._send("ref:i", [value for part in (q, dq, ddq) if part is not None for value in self._degrees(part)])
 
     def send_torque(self, torque: ArrayLike) -> None:
         """Streamed, so a refusal shows only in `status`."""
@@ -179,6 +191,13 @@ class Client:
 
     def _degrees(self, q: ArrayLike) -> list[float]:
         return (self._vector(q) / self._unit).tolist()
+
+
+def _told(answer: Sequence[Any]) -> dict[str, Any]:
+    """The fields of an answer to a new target, which may say that it cannot be reached."""
+    if names := (fields := _fields(answer)).get("at_wall"):
+        log.warning("the target is too near a limit, or past it, and rests at the wall: %s", ", ".join(names))
+    return fields
 
 
 def _fields(pairs: Sequence[Any]) -> dict[str, Any]:

@@ -31,6 +31,11 @@ def build_parser() -> argparse.ArgumentParser:
     command("check", "robot:check", "check a configuration against the robot; moves nothing", _configuration(None))
     command("watch", "watch:watch", "show a running module in the terminal", _module_name)
 
+    add = command("profile", "profile:profile", "write a profile from a robot's folder of robots-configuration")
+    where = "or the XML file in it that starts the robot (the folder that YARP_ROBOT_NAME finds)"
+    add("folder", type=Path, nargs="?", metavar="FOLDER", help=f"a robot's folder, {where}")
+    add("--out", type=Path, required=True, metavar="FILE", help="the profile to write; it must not exist")
+
     summary = "measure the robot's drives, and write a configuration for them"
     add = command("calibrate", "calibrate:calibrate", summary, _configuration(None))
     add("--out", type=Path, required=True, metavar="NEW.yaml", help="the configuration to write; it must not exist")

@@ -53,10 +53,10 @@ class Move:
 
     A straight ramp r passes through two equal lags: r = q + 2 q̇/p + q̈/p². The output is an average of
     the ramp's past, so it neither overshoots nor outruns it. The equation also gives r from any motion,
-    so a new Move continues an old one with no jump in position, speed or acceleration.
+    so a new Move continues an old one with no jump in position, speed or acceleration. It trails the ramp by 2/p.
     """
 
-    POLE = 12.0  # p, in 1/s
+    POLE = 12.0  # the default p, in 1/s
 
     def __init__(
         self,
@@ -66,9 +66,10 @@ class Move:
         speed: ArrayLike,
         limits: tuple[Array, Array],
         min_duration: float = 0.0,
+        pole: float | None = None,
     ) -> None:
         q, dq, ddq = motion
-        p = self.POLE
+        p = self._pole = pole or self.POLE
         self.target = np.clip(np.array(target, dtype=float), *limits)
         # These clips act only on a motion that is too fast to stop inside the limits.
         output, between, origin = (np.clip(x, *limits) for x in (q, q + dq / p, q + 2 * dq / p + ddq / p**2))
@@ -77,7 +78,7 @@ class Move:
         self._start, self._terms = start, np.array([origin, way / self.duration, between - origin, output - origin])
 
     def __call__(self, t: float) -> Motion:
-        p, t = self.POLE, max(t - self._start, 0.0)
+        p, t = self._pole, max(t - self._start, 0.0)
         decay = math.exp(-p * t)
         begun, ended = _lagged_ramp(p, t), _lagged_ramp(p, max(t - self.duration, 0.0))
         r, between, q = begun[0] - ended[0], begun[1] - ended[1], begun[2] - ended[2]

@@ -1,5 +1,6 @@
 """A scenario in one process: the module's own supervisor and commands, on the simulated boards."""
 
+import logging
 from collections.abc import Iterator
 from concurrent.futures import Future
 from typing import Any
@@ -16,6 +17,8 @@ from ..robot.rpc_arguments import typed
 from ..sim.console import Console
 from ..sim.local_robot import LocalRobot
 from .scenario import Scenario
+
+log = logging.getLogger(__name__)
 
 
 class LocalRig:
@@ -74,6 +77,8 @@ def simulate(scenario: Scenario) -> Iterator[Fields]:
             except JlError as error:
                 if rig.supervisor.fault is None:  # after a fault, refusals are the outcome and not a mistake
                     raise InputError(f"{scenario.title}: at {event.at:g} s, '{event.do}': {error}") from None
+            if warning := rig.supervisor.inputs.warning:
+                log.warning("at %g s, %s", event.at, warning)
         pushed = WholeBody(unit * np.nan, np.array([[*rig.plant.force, 0, 0, 0]]))
         fields = rig.tick()._replace(whole_body=pushed).fields(unit)
         fields["time"] -= began

@@ -3,6 +3,7 @@
 They run on the control thread, between ticks. A refusal raises before anything has changed.
 """
 
+import json
 from collections.abc import Callable
 from concurrent.futures import Future
 from functools import partial
@@ -23,6 +24,7 @@ from .limit_commands import get_limits, set_limits
 Answer = list[Any] | Future[None]
 
 _ARRIVED = 1e-4  # rad or m: a reference this near its target is no longer under way
+_PIECE = 2000  # characters: a word of a message has a limit
 
 
 class Commands:
@@ -40,6 +42,9 @@ class Commands:
             "step": ("Q...", "jump the reference; or JOINT Q [JOINT Q ...]", self._jump),
             "set sine": (sine, "fade into a sinusoid", lambda words: self._sine(words, fade_in=True)),
             "step sine": (sine, "jump onto a sinusoid", lambda words: self._sine(words, fade_in=False)),
+            "set path": ("STEP Q...", "play poses that are STEP seconds apart", self._set_path),
+            "add path": ("Q...", "more poses, before those run out", self._add_path),
+            "hold": ("", "bring the reference to rest", lambda _: [["seconds", round(self._active().hold(), 2)]]),
             "set input": ("reference|torque", "follow the reference, or filter torque:i", self._set_input),
             "set law": ("NAME", "switch the law", self._set_law),
             "set guard": ("on|off", "switch the guard", self._set_guard),
@@ -48,6 +53,9 @@ class Commands:
             "set limits": ("JOINT LOW HIGH", "within the board's and the model's", partial(set_limits, supervisor)),
             "get limits": ("[JOINT]", "LOW HIGH, or all limits with who set them", partial(get_limits, supervisor)),
             "get ref": ("", "where the reference is heading", lambda _: self._get_ref()),
+            "get path": ("", "the seconds played, and those left", lambda _: self._get_path()),
+            "get config": ("", "as at launch: JSON, in pieces", lambda _: self._get_config()),
+            "get posture": ("", "where the joints that are not controlled stand", lambda _: self._get_posture()),
             "get input": ("", "", lambda _: [supervisor.inputs.input]),
             "get law": ("", "", lambda _: [supervisor.controller.law]),
             "get guard": ("", "", lambda _: ["on" if supervisor.controller.guarded else "off"]),
@@ -69,7 +77,11 @@ class Commands:
         return handler(arguments)
 
     def stream_reference(self, words: Words) -> None:
-        self._active().stream(self._positions(flatten(words)))
+        words, names = flatten(words), self._supervisor.controller.joints.names
+        if len(words) not in (len(names), 2 * len(names), 3 * len(names)):
+            what = f"{len(names)} numbers, one for each of {', '.join(names)}, then perhaps speeds, then accelerations"
+            expect(words, len(names), what)
+        self._active().stream(*self._rows(words))
 
     def stream_torque(self, words: Words) -> None:
         self._active().wish(self._vector(flatten(words)))
@@ -80,7 +92,7 @@ class Commands:
 
     def _move(self, words: Words) -> Answer:
         target = self._target(words)
-        return [["seconds", round(self._active().move(target), 2)]]
+        return [["seconds", round(self._active().move(target), 2)], *self._at_wall()]
 
     def _jump(self, words: Words) -> Answer:
         target, inputs = self._target(words), self._active()
@@ -90,12 +102,36 @@ class Commands:
         landing = np.where(named, target, controller.reference(self._supervisor.monitor.t)[0])
         if np.allclose(landing, target, rtol=0, atol=_ARRIVED):
             inputs.jump(target)
-        elif reason := controller.coupled.broken(target):  # or `move` would refuse, after `jump` had acted
-            raise InputError(f"at the target, {reason}")
         else:
+            inputs.check(target)  # or `move` would refuse, after `jump` had acted
             inputs.jump(landing)
             inputs.move(target)
-        return []
+        return self._at_wall()
+
+    def _at_wall(self) -> list[Any]:
+        names = self._supervisor.inputs.at_wall
+        return [["at_wall", *names]] if names else []
+
+    def _set_path(self, words: Words) -> Answer:
+        points = self._rows(words[1:])
+        self._active().begin_path(numbers(words[:1])[0], points)
+        return self._get_path()
+
+    def _add_path(self, words: Words) -> Answer:
+        self._active().extend_path(self._rows(words))
+        return self._get_path()
+
+    def _get_path(self) -> Answer:
+        (played, left), state = self._active().path_progress(), self._supervisor.last_state
+        return [["played", played], ["left", left], ["time", state.stamps[0] if state else 0.0]]
+
+    def _get_config(self) -> Answer:
+        text = json.dumps(self._supervisor.config.plain())
+        return [text[at : at + _PIECE] for at in range(0, len(text), _PIECE)]
+
+    def _get_posture(self) -> Answer:
+        state, model = self._supervisor.last_state, self._supervisor.config.urdf.joints
+        return [[name, float(at / model[name].unit)] for name, at in (state.others if state else {}).items()]
 
     def _sine(self, words: Words, fade_in: bool) -> Answer:
         joints = self._supervisor.controller.joints
@@ -117,8 +153,7 @@ class Commands:
 
     def _set_law(self, words: Words) -> Answer:
         expect(words, 1, "the name of a law")
-        self._supervisor.controller.set_law(any_case(words[0]))
-        return self._describe_feedback()
+        return self._change_feedback(lambda: self._supervisor.controller.set_law(any_case(words[0])))
 
     def _set_guard(self, words: Words) -> Answer:
         on, supervisor = choice(words, "setting", ("on", "off")) == "on", self._supervisor
@@ -128,28 +163,34 @@ class Commands:
                 raise InputError("torque:i is only taken through the guard; send 'set input reference' first")
             if reason := too_close_for_bare_law(controller, state.q):
                 raise InputError(reason)
-        controller.set_guard(on)
-        return self._describe_feedback()
+        return self._change_feedback(lambda: controller.set_guard(on))
 
     def _set_gains(self, key: str, words: Words) -> Answer:
         controller = self._supervisor.controller
         gains = by_joint(words, controller.joints.names) if self._is_by_name(words) else self._vector(words)
-        controller.set_gains(**{key: gains})
-        return self._describe_feedback()
+        return self._change_feedback(lambda: controller.set_gains(**{key: gains}))
 
-    def _describe_feedback(self) -> Answer:
+    def _change_feedback(self, change: Callable[[], None]) -> Answer:
         """The same gain is a different stiffness under each law, so say what it is now."""
         controller, inputs = self._supervisor.controller, self._supervisor.inputs
-        space, inset = controller.space_at_limits, controller.joints.standoff(controller.config.standoff)
-        q = inputs.target.clip(space.low + inset, space.high - inset)
-        stiffness, damping = impedance(controller.law, controller.model, space, controller.kp, controller.kd, q)
+        before, _ = self._impedance()
+        change()
+        held = inputs.stiffen(before, self._impedance()[0]) if self._supervisor.phase is Phase.ACTIVE else []
+        stiffness, damping = self._impedance()
         answer: list[Any] = [["stiffness", *stiffness.round(1).tolist()]]
         if (
             not controller.guarded
             and bare_loop_growth(controller.model.M, stiffness, damping, controller.config.period) > 1.001
         ):
             answer.append(["warning", "without the guard, only friction keeps these gains stable at this period"])
-        return answer
+        return [*answer, ["held", *held]] if held else answer
+
+    def _impedance(self) -> tuple[Array, Array]:
+        """At the target."""
+        controller = self._supervisor.controller
+        space, inset = controller.space_at_limits, controller.joints.standoff(controller.config.standoff)
+        q = self._supervisor.inputs.target.clip(space.low + inset, space.high - inset)
+        return impedance(controller.law, controller.model, space, controller.kp, controller.kd, q)
 
     def _get_ref(self) -> Answer:
         supervisor = self._supervisor
@@ -176,6 +217,13 @@ class Commands:
 
     def _positions(self, words: Words) -> Array:
         return self._vector(words) * self._supervisor.controller.joints.unit
+
+    def _rows(self, words: Words) -> Array:
+        """Whole vectors, one after another."""
+        joints = self._supervisor.controller.joints
+        if not words or len(words) % len(joints.names):
+            raise InputError(f"expected poses of {len(joints.names)} numbers each; got {len(words)} numbers")
+        return np.reshape(numbers(words), (-1, len(joints.names))) * joints.unit
 
     def _vector(self, words: Words) -> Array:
         names = self._supervisor.controller.joints.names

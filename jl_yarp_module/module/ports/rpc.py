@@ -4,13 +4,13 @@ import queue
 from collections.abc import Callable
 from concurrent.futures import Future
 from concurrent.futures import TimeoutError as FutureTimeout
-from typing import Any
+from typing import Any, Protocol
 
 from ...errors import JlError, RobotError
 from ...robot.rpc_arguments import Words
 from ...robot.yarp import bottles
 from ...runtime.locate import load_yarp
-from .commands import Answer, Commands
+from .commands import Answer
 
 yarp = load_yarp()
 
@@ -47,6 +47,10 @@ class Replies(yarp.PortReader):  # type: ignore[name-defined]
         return kind
 
 
+class Handler(Protocol):
+    def run(self, words: Words) -> Answer: ...
+
+
 class Mailbox:
     """Carries commands from port threads to the control thread, and their answers back."""
 
@@ -63,7 +67,7 @@ class Mailbox:
             letter.cancel()  # or it would take effect long after it was given up on
             raise RobotError("the control loop does not answer") from None
 
-    def serve(self, commands: Commands) -> None:
+    def serve(self, commands: Handler) -> None:
         """One command between two ticks, so that a flood of them cannot delay a tick."""
         if self._letters.empty():
             return

@@ -1,151 +1,273 @@
 """What the joints are asked to do while active: follow a reference, or someone else's torque."""
 
-from collections.abc import Callable
-
 import numpy as np
 
 from ...config import Config
 from ...control.arrays import Array
 from ...control.controller import RETURN_SPEED, Controller, Output
-from ...control.guard.walls import Walls
-from ...control.references import Fade, Hold, Motion, Move, Sinusoid
+from ...control.joint_space import Desired
+from ...control.references import Fade, Hold, Move, Sinusoid
 from ...errors import InputError
+from ...motion.path import BRAKING, Path
+from ...motion.stream import Reference, Stream
+from .targets import CLEAR, Targets
 
-_CLEAR = 1.4  # standoffs: resting right on a wall, the guard would pass sensor noise on to the motor
-_SLOWEST_STREAM = 0.5  # s between positions that still count as one motion
+_STREAM_TOLERANCE = 15.0  # degrees: a stream that leaps further than this past a limit is a mistake
+_STIFFER = 1.5  # a smaller rise in stiffness is gentle enough under the controller's own fade
+_DISPLACED = 3.0  # degrees from the reference, and likewise
+_LONGEST_PATH = 10.0  # s that may be sent ahead
+_PATH_FADE = 0.3  # s
 
 
 class Inputs:
-    """Owns the controller's reference. Arguments are SI; each request is checked before anything changes."""
+    """Owns the controller's reference. Arguments are SI; each request is checked before anything changes.
+
+    `at_wall` names the limits that keep the joints from what they were last asked to do.
+    """
 
     _wish: Array | None  # the last torque from outside, while it is fresh
-    _streamed_at: float
+    _for_stand_in: bool
+    _t: float
+    _q: Array
+    _settled: Array  # where each joint came nearest to its target: if it is elsewhere, something has moved it
 
     def __init__(self, config: Config, controller: Controller) -> None:
-        self.controller, self._timeout = controller, config.stream_timeout
+        self.controller, self._timeout, self._tolerance = controller, config.stream_timeout, config.start_tolerance
         self._speed = np.minimum(config.move_speed * controller.joints.degree, controller.joints.max_speed)
+        self._targets = Targets(controller)
         self.input = "reference"
-        self._t = 0.0
-        self._restart(controller.space.q0)
+        self._restart(0.0, controller.space.q0)
 
     def begin(self, t: float, q: Array, dq: Array, torque: Array | None) -> None:
         """Hold q, taking over from `torque`. A joint that is beyond its wall is led back, and clear of it."""
         self.controller.reset(t, q, dq, torque)
-        self._t = t
-        self._restart(q)
+        self._restart(t, q)
         joints, space = self.controller.joints, self.controller.space
         if self.controller.walls.eased:
-            inside, speed = self._clear_of_walls(q), _CLEAR * RETURN_SPEED * joints.degree
-            self._follow(Move(t, self._reference(t), inside, speed, (space.low, space.high)), inside, inside)
+            inside, speed = self._targets.inside_walls(q, CLEAR), CLEAR * RETURN_SPEED * joints.degree
+            self._follow(Move(t, self._reference(t), inside, speed, (space.low, space.high)), inside)
 
     def step(self, t: float, q: Array, dq: Array) -> Output:
-        self._t = t
+        elapsed, self._t, self._q = t - self._t, t, q
         if self._wish is not None:
             if t - self._wished_at <= self._timeout:
-                self._follow(Hold(q), q, q)  # so that the law is ready to hold right here
-                self.controller.cancel_fade()
-                return self.controller.filter(t, q, dq, self._wish)
+                return self._filter(t, q, dq, self._wish, elapsed)
             self._wish = None  # with no fade: whoever fell silent, their last torque is not worth keeping
+        if self.controller.law != "gravity":
+            self._settled = np.where(abs(q - self.target) < abs(self._settled - self.target), q, self._settled)
         return self.controller.step(t, q, dq)
 
     @property
-    def target(self) -> Array:
-        """Where the reference is heading, or the centre it swings about."""
-        return (self._extent[0] + self._extent[1]) / 2
+    def warning(self) -> str | None:
+        names = ", ".join(self.at_wall)
+        return f"the reference is too near a limit, or past it, and rests at the wall: {names}" if names else None
 
-    def select(self, source: str) -> None:
+    def select(self, source: str, stand_in: bool = False) -> None:
+        """`stand_in` keeps the torque input for the clients of the stand-in boards."""
         if source == "torque" and not self.controller.guarded:
             raise InputError("torque:i is only taken through the guard; send 'set guard on' first")
+        self._for_stand_in = source == "torque" and (stand_in or self._for_stand_in)
         self.input = source
+        if source == "torque" and self._path:
+            self.hold()
         if source != "torque" and self._wish is not None:
             self._wish = None
             self.controller.fade()
 
-    def wish(self, torque: Array) -> None:
+    def wish(self, torque: Array, stand_in: bool = False) -> None:
+        """A joint whose torque is NaN is held by the law."""
         if self.input != "torque":
             raise InputError("torque:i is not selected; send 'set input torque' first")
+        if self._for_stand_in and not stand_in:
+            raise InputError("a client of the stand-in boards has the joints; send 'stop' first")
         self._wish, self._wished_at = torque, self._t
 
+    def check(self, q: Array) -> None:
+        """Raises if `jump` or `move` would."""
+        self._check_input()
+        self._targets.check_near(q, self._tolerance, f"start_tolerance, which is {self._tolerance:g}")
+
     def jump(self, q: Array) -> None:
-        self._check(q, q)
-        self._check_sums(q)
-        self._follow(Hold(q), q, q)
+        target, at_wall = self._accept(q)
+        self._follow(Hold(target), target, at_wall=at_wall)
 
-    def move(self, q: Array, min_duration: float = 0.0) -> float:
+    def move(self, q: Array) -> float:
         """Returns about how long it will take."""
-        self._check(q, q)
-        self._check_sums(q)
-        return self._move(q, min_duration)
+        return self._move(*self._accept(q))
 
-    def stream(self, q: Array) -> None:
-        """As `move`, spread over the stream's own interval, so that coarse points join into one motion."""
-        interval = self._t - self._streamed_at
-        self.move(q, interval if interval <= _SLOWEST_STREAM else 0.0)
-        self._streamed_at = self._t
+    def hold(self) -> float:
+        """Bring the reference to rest, and return about how long that will take. A path is not left meanwhile."""
+        if path := self._path:
+            path.brake(self._t)
+            self._follow(self._reference, path(self._t + BRAKING)[0])
+            return BRAKING
+        q, dq, ddq = self._reference(self._t)
+        return self._move(self._targets.inside_limits(q + 2 * dq / Move.POLE + ddq / Move.POLE**2))
+
+    def stream(self, q: Array, dq: Array | None = None, ddq: Array | None = None) -> None:
+        """One point of a motion. A joint that it takes past a wall rests there, and the others go on."""
+        self._check_input()
+        tolerance = max(_STREAM_TOLERANCE, self._tolerance)
+        self._targets.check_near(q, tolerance, f"{tolerance:g} degrees of them", excused=self.at_wall)
+        at_wall = self._targets.blocking(q)
+        target = self._targets.inside_walls(q) if at_wall else q
+        now, limits = self._reference(self._t), (self.controller.space.low, self.controller.space.high)
+        if dq is None:
+            reference: Reference = self._stream.through(self._t, now, target, limits)
+        else:
+            free = target == q
+            ddq = None if ddq is None else ddq * free
+            reference = self._within_walls(self._stream.along(self._t, now, target, dq * free, ddq, limits))
+        self._settled = self._q
+        self._follow(reference, target, at_wall=at_wall)
+
+    def begin_path(self, step: float, points: Array) -> None:
+        """From the present reference through `points`, which are `step` seconds apart."""
+        self._check_input()
+        if not 0.001 <= step <= 1:
+            raise InputError(f"a path's points must be 0.001 to 1 s apart, not {step:g}")
+        if len(points) * step < BRAKING:
+            raise InputError(f"a path must begin with at least {BRAKING:g} s of points")
+        now, space = self._reference(self._t), self.controller.space
+        path = Path(self._t, step, now[0])
+        self._extend(path, points)
+        stopping = Move(self._t, now, now[0], self._speed, (space.low, space.high))
+        self._follow(self._within_walls(Fade(stopping, path, self._t, _PATH_FADE)), path.last, moving=True)
+        self._path = path
+
+    def extend_path(self, points: Array) -> None:
+        self._extend(path := self._playing(), points)
+        self._follow(self._reference, path.last, moving=True)
+        self._path = path
+
+    def path_progress(self) -> tuple[float, float]:
+        """The seconds played, and those left until more points must have come."""
+        path = self._playing()
+        return self._t - path.start, path.brakes_at - self._t
 
     def sine(self, amplitude: Array, frequency: Array, phase: Array, centre: Array, fade_in: bool) -> None:
-        joints, amplitude_size = self.controller.joints, abs(amplitude)
-        self._check(centre - amplitude_size, centre + amplitude_size)
-        self._check_sums(centre, _swing(self.controller.coupled.weights, amplitude, frequency, phase))
+        joints, size = self.controller.joints, abs(amplitude)
+        self._check_input()
+        swing = _swing(self.controller.coupled.weights, amplitude, frequency, phase)
+        self._targets.check(centre - size, centre + size, swing)
         for i in np.flatnonzero((frequency < 0) | (frequency > 0.1 / self.controller.config.period)):
             raise InputError(f"{joints.names[i]}: {frequency[i]:g} Hz is not between 0 and a tenth of the control rate")
-        peak = 2 * np.pi * frequency * amplitude_size
-        for i in np.flatnonzero(peak > joints.max_speed):
-            speed, most = peak[i] / joints.unit[i], joints.max_speed[i] / joints.unit[i]
-            raise InputError(f"{joints.names[i]}: the peak speed, {speed:.0f}, is above max_speed, {most:.0f}")
-        wave: Callable[[float], Motion] = Sinusoid(centre, amplitude, frequency, phase, self._t)
+        self._check_speed(2 * np.pi * frequency * size)
+        wave: Reference = Sinusoid(centre, amplitude, frequency, phase, self._t)
         if fade_in:
-            way = abs(self._reference(self._t)[0] - centre) + amplitude_size
+            way = abs(self._reference(self._t)[0] - centre) + size
             stopping = Move(self._t, self._reference(self._t), centre, self._speed, (joints.low, joints.high))
             wave = Fade(stopping, wave, self._t, max(float(np.max(way / self._speed)), 1.0))
-        self._follow(wave, centre - amplitude_size, centre + amplitude_size)
+        self._settled = self._q
+        self._follow(wave, centre, size, moving=True)
 
     def obey_limits(self) -> None:
         """After the limits changed: if the reference would leave them, go to the nearest pose inside."""
-        joints = self.controller.joints
-        now = self._reference(self._t)[0]
-        if (np.minimum(self._extent[0], now) <= joints.low).any() or (
-            np.maximum(self._extent[1], now) >= joints.high
-        ).any():
-            self._move(self._clear_of_walls(self.target))
+        joints, now = self.controller.joints, self._reference(self._t)[0]
+        lowest, highest = np.minimum(self.target - self._reach, now), np.maximum(self.target + self._reach, now)
+        if (lowest <= joints.low).any() or (highest >= joints.high).any():
+            self._move(self._targets.inside_walls(self.target, CLEAR))
 
-    def _clear_of_walls(self, q: Array) -> Array:
-        """The nearest pose that is well inside every limit, or failing that inside the joints' own."""
-        controller, joints = self.controller, self.controller.joints
-        nearest = Walls(controller.config, joints, controller.coupled).nearest(q, further=_CLEAR - 1)
-        standoff = _CLEAR * joints.standoff(controller.config.standoff)
-        return q.clip(joints.low + standoff, joints.high - standoff) if nearest is None else nearest
+    def stiffen(self, before: Array, after: Array) -> list[str]:
+        """After the stiffness changed: no joint may spring back to a reference that it has left.
 
-    def _restart(self, q: Array) -> None:
-        self.input, self._streamed_at, self._wished_at = "reference", -np.inf, -np.inf
-        self._wish = None
-        self._follow(Hold(q), q, q)
+        A joint that was led away is held where it is, and is named in the result. One that only trails its
+        reference joins it at `move_speed`.
+        """
+        joints, t, q = self.controller.joints, self._t, self._q
+        stiffer, limp, near = after > _STIFFER * before, not before.any(), _DISPLACED * joints.degree
+        reference = self._within_walls(self._reference)(t)[0]
+        if not (away := stiffer & (abs(q - reference) > near)).any():
+            return []
+        led = stiffer & (abs(q - self._settled) > near)
+        moving = self._moving or self._stream.is_live(t)
+        held = stiffer if limp and (moving or led.any()) else led & away & (not moving)
+        start = Hold(self._targets.inside_limits(q if limp or moving else np.where(away, q, reference)))
+        if moving and not limp and not self._stream.is_live(t):
+            duration = 2 * float(np.max(abs(q - reference) / self._speed))  # a fade peaks at twice its mean speed
+            self._reference = Fade(start, self._reference, t, duration)
+            self.controller.set_reference(self._reference)
+        else:
+            self._reference, self._settled = start, q
+            self._move(np.where(held, start.target, self.target))
+        return [joints.names[i] for i in np.flatnonzero(held & away)]
 
-    def _move(self, q: Array, min_duration: float = 0.0) -> float:
+    def _filter(self, t: float, q: Array, dq: Array, wish: Array, elapsed: float) -> Output:
+        """The reference goes along with each joint that has a torque, so that the law is ready to hold it there."""
+        controller, held = self.controller, np.isnan(wish)
+        self._settled = q
+        if not held.any():
+            self._follow(Hold(q), q)
+            controller.cancel_fade()
+            return controller.filter(t, q, dq, wish)
+        # A held joint may still be on its way in from a wall.
+        now, reach = self._reference(t)[0], CLEAR * RETURN_SPEED * controller.joints.degree * elapsed
+        target = np.where(held, self.target, q)
+        self._follow(Hold(np.where(held, target.clip(now - reach, now + reach), q)), target)
+        return controller.filter(t, q, dq, np.where(held, 0.0, wish), held)
+
+    def _accept(self, q: Array) -> tuple[Array, tuple[str, ...]]:
+        """The target for `q`, and the limits that stop short of it."""
+        self.check(q)
+        target = self._targets.inside_limits(q)
+        self._settled = np.where(abs(target - self.target) > 1e-9, self._q, self._settled)
+        return target, self._targets.blocking(q) if self.controller.guarded or (target != q).any() else ()
+
+    def _playing(self) -> Path:
+        if self._path is None:
+            raise InputError("no path is playing: none was set, or another command has replaced it")
+        if self._t > self._path.brakes_at:
+            raise InputError("the path has run out of points, and has been brought to rest")
+        return self._path
+
+    def _extend(self, path: Path, points: Array) -> None:
+        if path.brakes_at - self._t + len(points) * path.step > _LONGEST_PATH:
+            raise InputError(f"at most {_LONGEST_PATH:g} s of a path may be sent ahead")
+        for extreme in (points.min(axis=0), points.max(axis=0)):
+            self._targets.check_near(extreme, self._tolerance, "start_tolerance", tuple(self.controller.coupled.names))
+        self._check_speed(abs(np.diff(points, axis=0, prepend=[path.last])).max(axis=0) / path.step)
+        path.add(self._t, points)
+
+    def _within_walls(self, reference: Reference) -> Reference:
+        """With the guard off too, since beside a limit a bare law slams."""
+        return lambda t: self.controller.walls.confine(Desired(*reference(t)), True)
+
+    def _restart(self, t: float, q: Array) -> None:
+        self.input, self._wish, self._wished_at, self._for_stand_in = "reference", None, -np.inf, False
+        self._t, self._q, self._settled = t, q, q
+        self._stream = Stream(self.controller.joints, self._speed)
+        self._follow(Hold(q), q)
+
+    def _move(self, q: Array, at_wall: tuple[str, ...] = ()) -> float:
         limits = self.controller.space.low, self.controller.space.high
-        move = Move(self._t, self._reference(self._t), q, self._speed, limits, min_duration)
-        self._follow(move, q, q)
+        move = Move(self._t, self._reference(self._t), q, self._speed, limits)
+        self._stream = Stream(self.controller.joints, self._speed)
+        self._follow(move, q, at_wall=at_wall)
         return move.duration + 6 / Move.POLE
 
-    def _follow(self, reference: Callable[[float], Motion], lowest: Array, highest: Array) -> None:
-        self._reference, self._extent = reference, (lowest, highest)
+    def _follow(
+        self,
+        reference: Reference,
+        target: Array,
+        reach: Array | float = 0.0,
+        moving: bool = False,
+        at_wall: tuple[str, ...] = (),
+    ) -> None:
+        """`target` is where the reference is heading, or the centre that it swings about by `reach`."""
+        self._reference, self.target, self._reach = reference, target, reach
+        self._moving, self.at_wall = moving, at_wall
+        self._path: Path | None = None
         self.controller.set_reference(reference)
 
-    def _check(self, lowest: Array, highest: Array) -> None:
+    def _check_input(self) -> None:
         if self.input != "reference":
             raise InputError("the input is torque:i; send 'set input reference' first")
-        joints = self.controller.joints
-        for i in np.flatnonzero((lowest <= joints.low) | (highest >= joints.high)):
-            worst = lowest if lowest[i] <= joints.low[i] else highest
-            q, low, high = (value[i] / joints.unit[i] for value in (worst, joints.low, joints.high))
-            raise InputError(f"{joints.names[i]}: {q:g} is not strictly inside its limits [{low:g}, {high:g}]")
 
-    def _check_sums(self, centre: Array, swing: Array | float = 0.0) -> None:
-        coupled = self.controller.coupled
-        lowest, highest = coupled.values(centre) - swing, coupled.values(centre) + swing
-        for i in np.flatnonzero((lowest <= coupled.low) | (highest >= coupled.high)).tolist():
-            worst = lowest[i] if lowest[i] <= coupled.low[i] else highest[i]
-            raise InputError(f"for this reference {coupled.describe(i, worst)}")
+    def _check_speed(self, peak: Array) -> None:
+        joints = self.controller.joints
+        for i in np.flatnonzero(peak > joints.max_speed):
+            speed, most = peak[i] / joints.unit[i], joints.max_speed[i] / joints.unit[i]
+            raise InputError(f"{joints.names[i]}: the peak speed, {speed:.0f}, is above max_speed, {most:.0f}")
 
 
 def _swing(weights: Array, amplitude: Array, frequency: Array, phase: Array) -> Array:

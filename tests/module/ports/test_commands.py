@@ -3,6 +3,7 @@ import pytest
 
 from jl_yarp_module import JlError
 from jl_yarp_module.scenario.local_run import LocalRig
+from tests.lab import eventually
 from tests.robots import icub, leg
 
 
@@ -144,3 +145,26 @@ def test_a_sinusoid_fades_in_and_then_is_the_one_asked_for(rig):
     assert reference[0] == pytest.approx([-14, -60], abs=0.01) and abs(np.diff(reference, axis=0)).max() < 1.5
     assert reference[300:, 0] == pytest.approx(30 + 20 * np.sin(np.pi * t[300:]))
     assert reference[300:, 1] == pytest.approx(-40 + 10 * np.cos(np.pi / 2 * t[300:]))
+
+
+def test_the_client_streams_speeds_and_accelerations(running):
+    client, start = running.client, np.radians([-14, -60])
+    with pytest.raises(JlError, match="give dq too"):
+        client.send_reference(start, ddq=[0, 0])
+    client.read(every=True)
+    client.send_reference(start, np.radians([60, 0]), [0, 0])
+    # The position is the present one, so only the speed can have moved the reference.
+    eventually(lambda: client.read(every=True).reference[0] > start[0] + 0.003)
+    assert client.wait(1).reference == pytest.approx(start, abs=1e-3)
+
+
+def test_over_yarp_a_taught_pose_is_held_and_a_straight_knee_is_named(running, caplog):
+    client = running.client
+    client.set_law("gravity"), client.wait(0.6), running.sim("push torque r_knee 0.8 0.3 1 0.3")
+    left = client.wait(2.5).q
+    assert "r_knee" in client.call("set", "law", "xi")[-1]
+    assert np.degrees(left[1]) > -45 and client.wait(1).q == pytest.approx(left, abs=0.03)
+    client.move(np.radians([0, 0]), wait=False)
+    assert "rests at the wall: r_knee" in caplog.text
+    client.send_reference(np.radians([10, 0]))
+    eventually(lambda: np.degrees(client.read().q) == pytest.approx([10, -2.5], abs=0.5))
