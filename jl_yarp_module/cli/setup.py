@@ -20,9 +20,14 @@ def setup_yarp(_: Namespace) -> None:
 
 
 def env(_: Namespace) -> None:
-    """The fallback's programs go last on PATH, so that they shadow nothing."""
+    """The fallback's programs go last on PATH, so that they shadow nothing.
+
+    Its bindings go first: it is chosen only where another `yarp` is absent, unusable or passed over.
+    """
     if home := find_runtime().home:
         say(f'export PATH="$PATH":{shlex.quote(str(home / "bin"))}')
+        folders = [str(home / "python"), *filter(None, os.environ.get("PYTHONPATH", "").split(":"))]
+        say(f"export PYTHONPATH={shlex.quote(':'.join(dict.fromkeys(folders)))}")
     # Setting this variable replaces YARP's default, which is `yarp` in each XDG data folder.
     shares = (os.environ.get("XDG_DATA_DIRS") or "/usr/local/share:/usr/share").split(":")
     folders = (os.environ.get("YARP_DATA_DIRS") or ":".join(f"{share}/yarp" for share in shares)).split(":")

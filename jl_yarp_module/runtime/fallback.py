@@ -22,8 +22,14 @@ from ..errors import SetupError
 
 VERSION = "3.5.0"
 SHA256 = "7b4a886ff0cd9b21cfc4b9471a9f70e7b0c8f94bcc28da7a9d0ad854ea7dc40d"
-_RECIPE = 1  # raise it when a change here needs a new build
-_DEVICES = ("remote_controlboard", "controlBoard_nws_yarp", "controlboardremapper")
+_RECIPE = 2  # raise it when a change here needs a new build
+_DEVICES = {  # and the archive that holds each
+    "remote_controlboard": "yarp_remote_controlboard",
+    "controlBoard_nws_yarp": "yarp_controlBoard_nws_yarp",
+    "controlboardremapper": "yarp_controlboardremapper",
+    "remotecontrolboardremapper": "yarp_controlboardremapper",
+}
+_ARCHIVES = (*dict.fromkeys(_DEVICES.values()), "YARP_run", "YARP_dev", "YARP_sig", "YARP_init", "YARP_priv_hmac")
 _PROGRAMS = ("yarp", "yarpserver", "yarpmanager-console")
 
 _REGISTER = "".join(
@@ -38,7 +44,7 @@ int main(int argc, char** argv) { yarp::os::Network network; return yarp::run::R
 
 
 def home() -> Path:
-    """Where the build lives: `python/` holds the bindings and `bin/` the programs."""
+    """Where the build lives: `python/` holds the bindings, `bin/` the programs, and `yarp/` headers and libraries."""
     cache = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache")
     return cache.absolute() / "jl-yarp" / f"yarp-{VERSION}-r{_RECIPE}-{sysconfig.get_config_var('SOABI')}"
 
@@ -123,46 +129,46 @@ def _generate(work: Path) -> None:
 
 
 def _compile(work: Path, compiler: list[str]) -> None:
-    (work / "devices.cpp").write_text(_REGISTER)
+    """Also keeps what `build_program` needs."""
+    done = work / "done"
+    (done / "yarp" / "lib").mkdir(parents=True)
+    for kept in ("yarp/include", "yarp_middleware.libs", *(f"yarp/lib/lib{a}.a" for a in ("YARP_os", *_ARCHIVES))):
+        (work / kept).rename(done / kept)
+    (done / "yarp" / "devices.cpp").write_text(_REGISTER)
     options = "-shared -fPIC -O0 -include iterator -DPyInt_AsLong=PyLong_AsLong -Wl,-Bsymbolic"
-    devices = [f"yarp_{name}" for name in _DEVICES]
-    headers = f"-I{sysconfig.get_path('include')}"
-    _run(
-        work,
-        "the compiler",
-        [
-            *compiler,
-            headers,
-            *options.split(),
-            *_link(work, ["wrap.cpp", "devices.cpp"], devices),
-            "-o",
-            "done/python/_yarp.so",
-        ],
-    )
+    headers, link = f"-I{sysconfig.get_path('include')}", _link(done, "wrap.cpp", "$ORIGIN/..")
+    _run(work, "the compiler", [*compiler, headers, *options.split(), *link, "-o", "done/python/_yarp.so"])
 
 
 def _programs(work: Path, compiler: list[str]) -> None:
     # The wheel's programs look for their libraries two folders up, so they keep that place.
-    sdk = work / "done" / "yarp" / "bin"
-    sdk.mkdir(parents=True)
-    (work / "done" / "bin").symlink_to("yarp/bin")
+    done = work / "done"
+    programs = done / "yarp" / "bin"
+    programs.mkdir()
+    (done / "bin").symlink_to("yarp/bin")
     (work / "yarprun.cpp").write_text(_YARPRUN)
-    _run(work, "the compiler", [*compiler, *_link(work, ["yarprun.cpp"], ["YARP_run"]), "-o", str(sdk / "yarprun")])
+    link = _link(done, "yarprun.cpp", "$ORIGIN/../..")
+    _run(work, "the compiler", [*compiler, *link, "-o", str(programs / "yarprun")])
     for name in _PROGRAMS:
-        (work / "yarp" / "bin" / name).rename(sdk / name).chmod(0o755)
-    (work / "yarp_middleware.libs").rename(work / "done" / "yarp_middleware.libs")
+        (work / "yarp" / "bin" / name).rename(programs / name).chmod(0o755)
 
 
-def _link(work: Path, sources: list[str], archives: list[str]) -> list[str]:
-    rest = [f"yarp/lib/lib{name}.a" for name in (*archives, "YARP_dev", "YARP_sig", "YARP_init", "YARP_priv_hmac")]
+def build_program(source: Path, program: Path) -> None:
+    """Compile one C++ file against the fallback, with the same devices as its bindings have."""
+    link = _link(home(), str(source.absolute()), str(home()))
+    _run(program.parent, "the compiler", [*_compiler(), *link, "-o", str(program.absolute())])
+
+
+def _link(build: Path, source: str, build_at_run_time: str) -> list[str]:
+    sdk = build / "yarp"
     return [
-        *("-std=c++17", "-w", "-pipe", "-Iyarp/include", "-pthread"),
+        *("-std=c++17", "-w", "-pipe", f"-I{sdk}/include", "-pthread"),
         # Whole, and before our sources, or two versions of std::regex mix and opening a port crashes.
-        *("-Wl,--whole-archive", "yarp/lib/libYARP_os.a", "-Wl,--no-whole-archive"),
-        *sources,
-        *("-Wl,--start-group", *rest, "-Wl,--end-group"),
-        *map(str, (work / "yarp_middleware.libs").iterdir()),
-        *("-ldl", "-Wl,-rpath,$ORIGIN/../yarp_middleware.libs:$ORIGIN/../../yarp_middleware.libs"),
+        *("-Wl,--whole-archive", f"{sdk}/lib/libYARP_os.a", "-Wl,--no-whole-archive"),
+        *(source, f"{sdk}/devices.cpp"),
+        *("-Wl,--start-group", *(f"{sdk}/lib/lib{name}.a" for name in _ARCHIVES), "-Wl,--end-group"),
+        *map(str, (build / "yarp_middleware.libs").iterdir()),
+        *("-ldl", f"-Wl,-rpath,{build_at_run_time}/yarp_middleware.libs"),
     ]
 
 

@@ -55,6 +55,8 @@ def _probe() -> str | None:
     """Cached, so that the reason for passing over the user's YARP is said once."""
     if (found := importlib.util.find_spec("yarp")) is None:
         return None
+    if found.origin and Path(found.origin).is_relative_to(fallback.home()):  # `jl-yarp env` put it in reach
+        return None
     probe = subprocess.run([sys.executable, "-c", _PROBE], capture_output=True, text=True, check=False)
     if not probe.returncode:
         return probe.stdout.split()[-1]

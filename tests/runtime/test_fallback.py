@@ -2,6 +2,7 @@
 
 import os
 import platform
+import shlex
 import subprocess
 import sys
 import threading
@@ -11,6 +12,8 @@ import pytest
 from jl_yarp_module.errors import SetupError
 from jl_yarp_module.runtime import fallback
 from jl_yarp_module.runtime.locate import load_yarp
+from jl_yarp_module.runtime.network import JL_YARP
+from tests.robots import ROOT
 
 REAL_YARP = load_yarp().__file__
 
@@ -116,3 +119,16 @@ def test_bindings_that_do_not_import_are_explained_once_before_the_fallback(tmp_
     assert done.stderr.count(f"{tmp_path / 'yarp.py'} cannot drive a robot: {cause}") == 1
     assert (str(fallback.home()) in done.stdout) == fallback.is_built() and "cannot" not in done.stdout
     assert "cannot drive" not in jl_yarp("env", PYTHONPATH=str(tmp_path), JL_YARP_RUNTIME="fallback").stderr
+
+
+def test_env_lets_a_plain_script_import_yarp_and_can_be_run_again(monkeypatch):
+    monkeypatch.undo()
+    env = f'eval "$({shlex.join(JL_YARP)} env)"'
+    probe = "import yarp; print(yarp.Drivers.factory().toString_c())"
+    script = (
+        f'{env}; first=$(printenv PYTHONPATH); {env}; [ "$first" = "$PYTHONPATH" ] && {sys.executable} -c \'{probe}\''
+    )
+    done = subprocess.run(["sh", "-c", script], env={**os.environ, "JL_YARP_RUNTIME": ""}, capture_output=True)
+    assert b'"remote_controlboard"' in done.stdout and b'"remotecontrolboardremapper"' in done.stdout
+    if fallback.is_built() and REAL_YARP.startswith(str(fallback.home())):
+        assert "is ready in" in jl_yarp("setup-yarp", PYTHONPATH=f"{os.path.dirname(REAL_YARP)}:{ROOT}").stdout
