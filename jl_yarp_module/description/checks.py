@@ -45,8 +45,8 @@ def _named_joints(config: Settings) -> Mapping[str, Iterable[str]]:
     named |= {f"plant.{key}": value for key, value in config.plant if isinstance(value, dict)}
     named["firmware.limits"] = config.firmware.limits
     named |= {f"coupled_limits.{limit.name}": limit.joints for limit in config.coupled_limits}
-    # A family's profile also serves models that lack some limbs. In one's own, an unknown joint is a slip.
-    if config.profile not in KEYWORDS:
+    # A whole robot's profile also serves models that lack some limbs. In any other, an unknown joint is a slip.
+    if config.profile not in KEYWORDS and not (config.robot_profile.family or config.robot_profile.robot):
         named |= {f"profile: {key}": names for key, names in config.robot_profile.named_joints.items()}
     return named
 

@@ -57,6 +57,8 @@ class Motor(Section):
     nominal_current: Positive | None = None
     peak_current: Positive | None = None
     overload_current: Positive | None = None
+    torque_constant: Positive | None = None
+    motor_gain: Positive | None = None
     gear_ratio: Positive | None = None
     cable_stiffness: Positive | None = None
     cable_damping: NonNegative | None = None
@@ -94,6 +96,7 @@ class Profile(Section):
 
     name: str = "none"
     robot: str | None = None  # the one robot that it describes, as YARP_ROBOT_NAME has it
+    family: Annotated[Literal["icub2", "icub3", "ergocub"], AnyCase] | None = None  # gives what this one leaves out
     port_prefix: BareName | None = None
     legs: list[Leg] = Field(default=[])
     padded_inertia: Positive | None = None
@@ -141,6 +144,16 @@ class Profile(Section):
         found = (one for one in self.no_torque_control if joint in one.joints)
         return "; ".join(f"{one.reason} ({one.source})" if one.source else one.reason for one in found) or None
 
+    def with_family(self) -> "Profile":
+        """This, laid over its family's: figure by figure, and joint by joint or part by part in a mapping."""
+        if self.family is None:
+            return self
+        usual, own = family(self.family), {key: getattr(self, key) for key in self.model_fields_set}
+        for key in ("parts", "end_frames", "board_limits", "home"):
+            own[key] = getattr(usual, key) | getattr(self, key)
+        own["motors"] = usual.motors + self.motors  # the later figure wins
+        return Profile.model_construct(**({key: getattr(usual, key) for key in usual.model_fields_set} | own))
+
     def is_simulation(self, urdf: Urdf) -> bool:
         """Whether the model was made for a simulator, which wants its light links' inertia padded."""
         padded = sum(self.padded_inertia in link.moments for link in urdf.massive_links)
@@ -175,7 +188,7 @@ def family(name: str) -> Profile:
 def load_profile(path: Path) -> Profile:
     if "name" in (data := read_yaml(path)):
         raise ConfigError(f"{path}: name: a profile is named after its file; remove this key")
-    return validate(Profile, data | {"name": path.stem}, path)
+    return validate(Profile, data | {"name": path.stem}, path).with_family()
 
 
 @lru_cache(maxsize=32)

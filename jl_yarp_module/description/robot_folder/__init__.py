@@ -1,0 +1,1 @@
+"""Reading a robot's folder of robotology/robots-configuration into a profile."""
