@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from ..config import Config
+from ..description.motors import available_torque
 from ..description.urdf.elements import UNBOUNDED
 from ..errors import ConfigError
 from .arrays import Array
@@ -77,8 +78,12 @@ def resolve_joints(config: Config, board: Mapping[str, Limits] | None = None) ->
 
 
 def torque_cap(config: Config, name: str) -> float | None:
-    """The stated `max_torque`, else the model's effort unless that is a placeholder, else the profile's."""
-    return config.joints[name].max_torque or config.urdf.rated_effort(name) or config.robot_profile.motor(name).cap
+    """The stated `max_torque`, else the model's effort unless that is a placeholder, else the profile's.
+
+    Never more than the motors can give, since the guard counts on all of it for braking.
+    """
+    wanted = config.joints[name].max_torque or config.urdf.rated_effort(name) or config.robot_profile.motor(name).cap
+    return min(filter(None, (wanted, available_torque(config, name))), default=None)
 
 
 def missing_torque_caps(config: Config) -> str | None:

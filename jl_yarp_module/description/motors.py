@@ -58,6 +58,29 @@ def drive_figures(config: Settings, name: str, kind: DriveKind = "voltage") -> D
     return figures._replace(back_emf=0.0) if kind == "current" else figures
 
 
+def available_torque(config: Settings, name: str, for_long: bool = False) -> float | None:
+    """The most that a geared joint's motors and board let it give, while the joints coupled to it give none.
+
+    `for_long` is without overheating.
+    """
+    if not config.geared:
+        return None
+    profile = config.robot_profile
+    shares = {name: 1.0}
+    if coupling := profile.coupling(name):
+        shares = dict(zip(coupling.joints, coupling.matrix[coupling.joints.index(name)], strict=True))
+    motors = [(profile.motor(motor), abs(share)) for motor, share in shares.items() if share]
+    caps = [
+        cap / share
+        for motor, share in motors
+        for cap in (motor.peak_torque, motor.output_cap, for_long and motor.nominal_torque)
+        if cap
+    ]
+    if (board := profile.board(name)) and name in board.torque_max:
+        caps.append(board.torque_max[name])
+    return min(caps, default=None)
+
+
 def motor_drive(config: Settings, name: str) -> DriveKind:
     """The kind of drive that the simulator gives one joint: one robot may have two kinds."""
     if config.plant.drive or not config.geared:

@@ -77,9 +77,25 @@ def test_the_drive_follows_from_the_keys_and_survives_copying(keys, geared, kind
 
 def test_the_cap_is_the_stated_one_then_a_real_effort_then_the_profiles():
     config = icub(["r_hip_pitch", "r_knee", "r_elbow"], model=REAL).changed(joints={"r_hip_pitch": {"max_torque": 9}})
-    assert resolve_joints(config).max_torque.tolist() == [9, 37, 10]
+    assert resolve_joints(config.changed(drive="ideal")).max_torque.tolist() == [9, 37, 10]
     assert missing_torque_caps(config) is None
     assert "r_elbow (50000)" in missing_torque_caps(config.changed(profile="none"))
+
+
+def test_a_geared_joint_is_capped_at_what_the_commonest_currents_give():
+    config = icub(["r_hip_pitch", "r_hip_yaw", "r_knee"], model=REAL)
+    assert resolve_joints(config).max_torque == pytest.approx([25.4 * 6 / 5, 16.9 * 6 / 5, 16.9 * 2], abs=0.05)
+    stated = config.changed(joints={"r_hip_pitch": {"max_torque": 55.5}, "r_knee": {"max_torque": 20}})
+    assert resolve_joints(stated).max_torque.tolist() == [30.5, 20.3, 20]
+
+
+def test_a_coupled_joint_is_capped_where_the_first_of_its_motors_is():
+    names = ["r_shoulder_pitch", "r_shoulder_roll", "r_shoulder_yaw"]
+    config = icub(names, model=REAL).changed(joints={name: {"max_torque": 99} for name in names})
+    profile = config.robot_profile
+    peaks = [profile.motor(name).peak_torque for name in names]
+    for alone in np.diag(resolve_joints(config).max_torque):
+        assert max(abs(np.transpose(profile.coupling(names[0]).matrix) @ alone) / peaks) == pytest.approx(1)
 
 
 @pytest.mark.parametrize("name", FAMILIES)

@@ -27,8 +27,100 @@ home: {
   l_hip_pitch: 20, l_knee: -40, l_shoulder_pitch: -20, l_shoulder_roll: 30, l_elbow: 45,
   r_hip_pitch: 20, r_knee: -40, r_shoulder_pitch: -20, r_shoulder_roll: 30, r_elbow: 45}
 
-# No public rating, rotor inertia or friction of these motors was found.
+estimator: {lag: 0.053, source: robots-configuration ergoCubSN001/estimators/wholebodydynamics.xml}
+
+# No public rotor inertia or friction of these motors was found.
 motors:
+  # torque_constant is kt times the gear ratio, from robots-configuration ergoCubSN000/wrappers/motorControl.
+  # motor_gain is torque_constant times ktau. The torques are those of the commonest currents, or of the lower on a tie.
+  - source: &loops the commonest motors and torque loops of robots-configuration
+    joints: [l_hip_pitch, r_hip_pitch]
+    torque_constant: 11.1
+    peak_torque: 222
+    nominal_torque: 166
+    motor_gain: 0.44
+    loop_gain: 2.5
+    integral_gain: 0.25
+    integral_cap: 5
+    feedback_cap: 62.5
+  - source: *loops
+    joints: [l_hip_roll, r_hip_roll]
+    torque_constant: 7.52
+    peak_torque: 150
+    nominal_torque: 113
+    motor_gain: 0.38
+    loop_gain: 3
+    integral_gain: 0.5
+    integral_cap: 4
+    feedback_cap: 50
+  - source: *loops
+    joints: [l_hip_yaw, r_hip_yaw]
+    torque_constant: 4.7
+    peak_torque: 47
+    nominal_torque: 23.5
+    motor_gain: 0.7
+    loop_gain: 0
+  - source: *loops
+    joints: [l_knee, r_knee]
+    torque_constant: 11.1
+    peak_torque: 166
+    nominal_torque: 111
+    motor_gain: 1.2
+    loop_gain: 3.18
+    integral_gain: 0.91
+    integral_cap: 1.8
+    feedback_cap: 22.7
+  - source: *loops
+    joints: [l_ankle_pitch, r_ankle_pitch]
+    torque_constant: 11.1
+    peak_torque: 166
+    nominal_torque: 111
+    motor_gain: 1.4
+    loop_gain: 0
+  - source: *loops
+    joints: [l_ankle_roll, r_ankle_roll]
+    torque_constant: 7.52
+    peak_torque: 113
+    nominal_torque: 75.2
+    motor_gain: 1.2
+    loop_gain: 0.31
+    feedback_cap: 15.6
+  - source: *loops
+    joints: [l_shoulder_pitch, r_shoulder_pitch]
+    torque_constant: 4.7
+    peak_torque: 56.4
+    nominal_torque: 23.5
+    motor_gain: 1.2
+    loop_gain: 0.6
+    feedback_cap: 10
+  - source: *loops
+    joints: [l_shoulder_roll, r_shoulder_roll]
+    torque_constant: 4.7
+    peak_torque: 56.4
+    nominal_torque: 23.5
+    motor_gain: 0.94
+    loop_gain: 0.5
+    feedback_cap: 12.5
+  - source: *loops
+    joints: [l_shoulder_yaw, r_shoulder_yaw]
+    torque_constant: 2.5
+    peak_torque: 25
+    nominal_torque: 20
+    motor_gain: 0.12
+    loop_gain: 0
+  - source: *loops
+    joints: [l_elbow, r_elbow]
+    torque_constant: 2.5
+    peak_torque: 22.5
+    nominal_torque: 12.5
+    motor_gain: 0.75
+    loop_gain: 0.67
+    feedback_cap: 8.33
+  - {source: *loops, joints: [torso_roll, torso_pitch, torso_yaw], drive: voltage, loop_gain: 0, output_cap: 79}
+  - {source: *loops, joints: [torso_roll], torque_constant: 4.7, peak_torque: 65.8, nominal_torque: 17.7}
+  - {source: *loops, joints: [torso_pitch], torque_constant: 7.52, peak_torque: 128, nominal_torque: 120}
+  - {source: *loops, joints: [torso_yaw], torque_constant: 4.7, peak_torque: 47, nominal_torque: 23.5}
+
   - source: &choice a cautious choice, not a rating
     joints: [l_hip_pitch, l_hip_roll, l_knee, r_hip_pitch, r_hip_roll, r_knee]
     max_torque: 60

@@ -60,18 +60,37 @@ home: {
   r_hip_pitch: -14, r_knee: -60, r_shoulder_pitch: -30, r_shoulder_roll: 30, r_elbow: 45}
 
 motors:
-  - source: &ratings community, issue 256
+  - source: &ratings community, issue 256. Its nominal torque is taken to be that of the nominal 5 A
     joints: &hip_pitch [l_hip_pitch, r_hip_pitch]
-    peak_torque: 55.5
-    nominal_torque: 25.4
+    max_torque: 55.5
+    torque_constant: 5.08
   - source: *ratings
     joints: &thigh [l_hip_roll, l_hip_yaw, l_knee, r_hip_roll, r_hip_yaw, r_knee]
-    peak_torque: 37
-    nominal_torque: 16.9
+    max_torque: 37
+    torque_constant: 3.38
   - source: *ratings
     joints: &ankle [l_ankle_pitch, l_ankle_roll, r_ankle_pitch, r_ankle_roll]
-    peak_torque: 37
-    nominal_torque: 16.9
+    max_torque: 37
+    torque_constant: 3.38
+  - source: taken to be the legs' motor, since the robots give it the same ktau
+    joints: [l_shoulder_pitch, r_shoulder_pitch, torso_yaw, torso_roll, torso_pitch]
+    torque_constant: 3.38
+  - source: the legs', times 0.025 / 0.047, the kt of the small and the large motor in robots-configuration ergoCubSN000
+    joints: &small [l_shoulder_roll, l_shoulder_yaw, l_elbow, r_shoulder_roll, r_shoulder_yaw, r_elbow]
+    torque_constant: 1.8
+
+  - source: &currents the commonest currents of robots-configuration, times torque_constant
+    joints: *hip_pitch
+    peak_torque: 30.5
+    nominal_torque: 25.4
+  - {source: *currents, joints: &hip_yaw [l_hip_yaw, r_hip_yaw], peak_torque: 20.3, nominal_torque: 16.9}
+  - {source: *currents, joints: [l_hip_roll, r_hip_roll, l_knee, r_knee], peak_torque: 33.8, nominal_torque: 16.9}
+  - {source: *currents, joints: *ankle, peak_torque: 33.8, nominal_torque: 16.9}
+  - source: *currents
+    joints: [l_shoulder_pitch, r_shoulder_pitch, torso_yaw, torso_roll, torso_pitch]
+    peak_torque: 16.9
+    nominal_torque: 13.5
+  - {source: *currents, joints: *small, peak_torque: 9, nominal_torque: 7.2}
 
   - source: &rotors whole-body-controllers configStateMachine.m, times the squared ratio of robots-configuration
     joints: *hip_pitch
@@ -85,12 +104,25 @@ motors:
   - {source: *rotors, joints: [torso_roll, torso_pitch], rotor_inertia: 0.137}
   - {source: *rotors, joints: [torso_yaw], rotor_inertia: 0.08}
 
-  - source: &loops robots-configuration iCubGenova11/hardware/motorControl, as kp / ktau of a group's typical joint
+  - source: &loops the commonest torque loops of robots-configuration, whose maxOutput is 8000 and PWM limit 10000
     joints: *hip_pitch
     loop_gain: 1.36
-  - {source: *loops, joints: *thigh, loop_gain: 1.06}
-  - {source: *loops, joints: *ankle, loop_gain: 0.87}
-  - {source: *loops, joints: *arm, loop_gain: 0.67}
+    feedback_cap: 54
+    output_cap: 68
+  - source: *loops
+    joints: [l_hip_roll, r_hip_roll, l_ankle_roll, r_ankle_roll]
+    loop_gain: 1.11
+    feedback_cap: 44
+    output_cap: 56
+  - {source: *loops, joints: *hip_yaw, loop_gain: 0, feedback_cap: 37, output_cap: 46}
+  - {source: *loops, joints: [l_knee, r_knee], loop_gain: 1.06, feedback_cap: 28, output_cap: 35}
+  - {source: *loops, joints: [l_ankle_pitch, r_ankle_pitch], loop_gain: 0.87, feedback_cap: 35, output_cap: 43}
+  - {source: *loops, joints: [l_shoulder_pitch, r_shoulder_pitch], loop_gain: 0.28, feedback_cap: 44, output_cap: 56}
+  - {source: *loops, joints: [l_shoulder_roll, r_shoulder_roll], loop_gain: 0.43, feedback_cap: 17, output_cap: 22}
+  - {source: *loops, joints: [l_shoulder_yaw, r_shoulder_yaw], loop_gain: 0.54, feedback_cap: 17, output_cap: 22}
+  - {source: *loops, joints: [l_elbow, r_elbow], loop_gain: 0.67, feedback_cap: 18, output_cap: 22}
+  - {source: *loops, joints: [torso_roll, torso_pitch], loop_gain: 2, feedback_cap: 40, output_cap: 50}
+  - {source: *loops, joints: [torso_yaw], loop_gain: 2.25, feedback_cap: 40, output_cap: 50}
 
   - source: &logs fitted to, or derived from, the logs of robotology-playground/insitu-ft-analysis
     joints: *hip_pitch

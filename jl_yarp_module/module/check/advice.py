@@ -1,7 +1,6 @@
 """The part of the pre-flight check that needs no robot."""
 
 from collections.abc import Iterator, Mapping
-from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -9,7 +8,9 @@ from ...config import Config
 from ...control.controller import Controller
 from ...control.gains import bare_loop_growth, impedance, lightest_inertia
 from ...control.joints import Limits, limits_by_source, missing_torque_caps
-from ...description.motors import drive_figures
+from ...description.motors import available_torque, drive_figures
+from .finding import Finding as Finding
+from .profile_advice import profile_findings
 
 _PLACEHOLDER_EFFORT = 5000.0
 _FEATHERWEIGHT = 0.002  # kg m²
@@ -18,29 +19,17 @@ _POSES = 300
 _LONGEST_WATCHDOG = 0.08  # s: it needs the rest of the firmware's 100 ms to take over
 
 
-class Finding(NamedTuple):
-    """The text of anything but `ok` ends with the fix."""
-
-    level: Literal["ok", "warning", "problem"]
-    topic: str
-    text: str
-
-
 def advise(controller: Controller, board: Mapping[str, Limits]) -> Iterator[Finding]:
-    yield from _robot(controller.config)
+    yield from profile_findings(controller.config)
+    yield from _drives(controller.config)
     yield from _limits(controller, board)
-    yield from _coupling(controller.config)
     yield from _torques(controller)
     yield from _impossible_links(controller.config)
     yield from _light_joints(controller)
     yield from _gains(controller)
 
 
-def _robot(config: Config) -> Iterator[Finding]:
-    how = "recognised from the model" if config.profile == "auto" else "as configured"
-    if (name := config.robot_profile.name) == "none":
-        how = "so nothing is known of the motors, or of cables"
-    yield Finding("ok", "profile", f"{name}, {how}")
+def _drives(config: Config) -> Iterator[Finding]:
     why = (
         "as configured"
         if config.drive != "auto"
@@ -74,13 +63,6 @@ def _limits(controller: Controller, board: Mapping[str, Limits]) -> Iterator[Fin
             yield Finding("ok", "limits", f"{limit.name} [{low}, {high}], coupled: {terms}")
 
 
-def _coupling(config: Config) -> Iterator[Finding]:
-    for names in config.robot_profile.coupled_sets:
-        if (left_out := [name for name in names if name not in config.joints]) and len(left_out) < len(names):
-            text = f"on the real robot {', '.join(names)} change mode together. Add {', '.join(left_out)} to 'joints'"
-            yield Finding("warning", "coupling", text)
-
-
 def _torques(controller: Controller) -> Iterator[Finding]:
     if reason := missing_torque_caps(controller.config):
         yield Finding("problem", "torque", reason)
@@ -90,16 +72,16 @@ def _torques(controller: Controller) -> Iterator[Finding]:
         model.update(q, np.zeros_like(q))
         weights.append(abs(model.bias))
     for name, weight, cap in zip(joints.names, np.max(weights, axis=0), joints.max_torque, strict=True):
-        text = f"{name}: gravity needs up to {weight:.1f} of {cap:g} Nm"
-        nominal = controller.config.robot_profile.motor(name).nominal_torque
+        text = f"{name}: gravity needs up to {weight:.1f} of {round(cap, 1):g} Nm"
+        nominal = available_torque(controller.config, name, for_long=True)
         if cap > _PLACEHOLDER_EFFORT:
             yield Finding("problem", "torque", f"{text}, which is no motor's limit. Set joints.{name}.max_torque")
         elif weight > 0.6 * cap:
-            fix = "Raise max_torque or narrow the limits, to leave torque for braking"
+            fix = "Raise max_torque if the motor allows, or narrow the limits, to leave torque for braking"
             yield Finding("problem" if weight >= cap else "warning", "torque", f"{text}. {fix}")
         elif nominal and weight > nominal:
             fix = "Narrow the limits, or do not rest there"
-            yield Finding("warning", "torque", f"{text}, and above {nominal:g} Nm the motor overheats in time. {fix}")
+            yield Finding("warning", "torque", f"{text}, and above {nominal:.3g} Nm the motor overheats in time. {fix}")
         else:
             yield Finding("ok", "torque", text)
 

@@ -4,45 +4,87 @@ import numpy as np
 
 from ...config import Config
 from ...control.arrays import Array
+from ...description.motors import DriveFigures, drive_figures, motor_drive
 from ...robot.interface import State
 
 _TIME_AT_PEAK = 10.0  # s
 _WARN_AT = 0.05
+_LIKELY_CAUSE = 0.3  # a few Nm of unknown friction can hide the rest
 _INTERVAL = 0.05  # s: heat builds slowly, so most ticks can skip it
+_MOVING = 0.03  # rad/s: more than a speed's noise
 
 
 class Heat:
     """The firmware sums τ² − nominal² over time, and drops the joint at the sum that 10 s of peak torque give.
 
-    This follows that sum from the measured torque, for the motors whose ratings the profile knows. It is an estimate:
-    friction is left out, and so is whatever happened before the module began.
+    This follows that sum for the motors whose ratings the profile knows. No current is measured, so a motor's τ is the
+    greater of two estimates: the measured torque with friction added, and what its torque loop asks for.
+    It knows nothing of what happened before the module began.
     """
 
     def __init__(self, config: Config) -> None:
-        motors = {name: config.robot_profile.motor(name) for name in config.joints}
-        rated = {
-            name: (m.nominal_torque, m.peak_torque) for name, m in motors.items() if m.nominal_torque and m.peak_torque
-        }
-        self._names, self._slots = list(rated), [list(motors).index(name) for name in rated]
-        self._nominal, peak = np.array(list(rated.values())).reshape(-1, 2).T
-        self._limit = _TIME_AT_PEAK * (peak**2 - self._nominal**2)
-        self._shares, self._t = np.zeros(len(rated)), 0.0
+        self._names = names = list(config.joints)
+        figures = [drive_figures(config, name, motor_drive(config, name)) for name in names]
+        self._figures = DriveFigures(*np.array(figures).T)  # each field is a vector
+        self._geared, self._matrix = config.geared, _motors_to_joints(config)
+        self._inverse = np.linalg.pinv(self._matrix)
+        self._nominal, self._limit = np.zeros(len(names)), np.full(len(names), np.inf)
+        for i, motor in enumerate(map(config.robot_profile.motor, names)):
+            if motor.nominal_torque and motor.peak_torque and motor.peak_torque > motor.nominal_torque:
+                self._nominal[i] = motor.nominal_torque
+                self._limit[i] = _TIME_AT_PEAK * (motor.peak_torque**2 - motor.nominal_torque**2)
+        self._rated = bool(self._nominal.any())
+        self._shares, self._t = np.zeros(len(names)), 0.0
         self.share = 0.0  # of the way to the fault, for the hottest motor
         self.warning: str | None = None
 
     def update(self, t: float, state: State, sent: Array | None) -> None:
-        """`sent` stands in where the boards measure nothing."""
-        if t - self._t < _INTERVAL or not self._names:
+        """`sent` is the torque reference, or None out of torque mode."""
+        if t - self._t < _INTERVAL or not self._rated:
             return
-        torque = np.where(np.isfinite(state.torque), state.torque, 0.0 if sent is None else sent)[self._slots]
-        rates = (torque**2 - self._nominal**2) / self._limit
+        rates = (self._motor_torque(state, sent) ** 2 - self._nominal**2) / self._limit
         self._shares, self._t = (self._shares + rates * (t - self._t)).clip(0, 1), t
         self.share = float(self._shares.max())
         hot = np.flatnonzero(self._shares >= _WARN_AT).tolist()
         self.warning = "; ".join(self._describe(i, rates[i]) for i in hot) or None
 
+    def likely_cause(self, name: str) -> str | None:
+        """Of a hardware fault of this joint, if its motor is hot."""
+        i = self._names.index(name)
+        if self._shares[i] < _LIKELY_CAUSE:
+            return None
+        return (
+            f"Its motor has worked above its nominal {self._nominal[i]:.3g} Nm, so the likely cause is the "
+            "firmware's overload protection. Let it cool"
+        )
+
+    def _motor_torque(self, state: State, sent: Array | None) -> Array:
+        f = self._figures
+        measured = np.where(np.isfinite(state.torque), state.torque, 0.0 if sent is None else sent) @ self._matrix
+        torque = abs(measured)
+        if self._geared:
+            speed = self._inverse @ np.nan_to_num(state.dq)
+            torque = abs(measured + f.viscous * speed + f.coulomb * np.sign(speed) * (abs(speed) > _MOVING))
+            if sent is not None:
+                reference = sent @ self._matrix
+                feedback = np.clip(f.loop_gain * (reference - measured), -f.feedback_cap, f.feedback_cap)
+                asked = np.clip(f.feedforward * reference + feedback, -f.output_cap, f.output_cap)
+                torque = np.maximum(torque, abs(f.motor_gain * asked - f.back_emf * speed))
+        return np.minimum(torque, f.peak_torque)
+
     def _describe(self, i: int, rate: float) -> str:
         text = f"{self._names[i]} is {self._shares[i] // 0.05 * 5:.0f}% of the way to the firmware's overload fault"
         if rate <= 0:
             return f"{text}, and cooling"
-        return f"{text}, which would drop it. Bring its torque below the nominal {self._nominal[i]:g} Nm"
+        return f"{text}, which would drop it. Bring its torque below the nominal {self._nominal[i]:.3g} Nm"
+
+
+def _motors_to_joints(config: Config) -> Array:
+    """The profile's couplings, among the controlled joints."""
+    names = list(config.joints)
+    matrix = np.eye(len(names))
+    for coupling in config.robot_profile.couplings:
+        own = [i for i, name in enumerate(coupling.joints) if name in config.joints]
+        slots = [names.index(coupling.joints[i]) for i in own]
+        matrix[np.ix_(slots, slots)] = np.array(coupling.matrix)[np.ix_(own, own)]
+    return matrix
