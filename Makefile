@@ -40,4 +40,5 @@ lint: .venv/.dev
 
 .venv/.dev: .venv/.installed
 	$(BIN)/python -m pip install --quiet --no-compile --editable ".[dev]"
+	$(BIN)/python -m pip install --quiet --no-compile --no-deps robot-log-visualizer  # only its reader, which needs no Qt
 	touch $@

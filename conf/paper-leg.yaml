@@ -1,5 +1,6 @@
 # The leg of the paper's experiments, and the one plant on which every law is compared. For simulation only.
 robot: icubSim
+profile: profiles/paper-robot.yaml  # motors at their full rating
 model: package://iCub/robots/iCubGenova11/model.urdf
 joints:
   r_hip_pitch: {part: right_leg, limits: [-30, 85], max_torque: 55.5, kp: 68, kd: 0}
