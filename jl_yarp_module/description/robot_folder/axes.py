@@ -19,6 +19,7 @@ class Obstacle(NamedTuple):
 
     reason: str
     file: Path
+    of_loop: bool = False  # it lies in the board's own torque loop, which a device may stand in for
 
 
 @dataclass(eq=False)
@@ -61,6 +62,7 @@ def board_axes(board: Device) -> list[Axis]:
     for axis in axes:
         if axis.limits[0] > axis.limits[1]:
             raise limits.error("jntPosMin", f"is above jntPosMax for {axis.name}")
+    _check_hardware_limits(limits, axes)
     optional = None if board.kind == ETHERNET else 0.0
     for kind in ("Nominal", "Peak", "Overload"):
         _state_each(axes, f"{kind.lower()}_current", limits, f"motor{kind}Currents", 1e-3, optional)
@@ -68,6 +70,16 @@ def board_axes(board: Device) -> list[Axis]:
     if "JOINTSET_CFG" in board.groups:
         _join_sets(board, axes)
     return axes
+
+
+def _check_hardware_limits(limits: Group, axes: list[Axis]) -> None:
+    lows = limits.numbers("hardwareJntPosMin", len(axes), -np.inf)
+    highs = limits.numbers("hardwareJntPosMax", len(axes), np.inf)
+    for axis, low, high in zip(axes, lows, highs, strict=True):
+        if axis.limits[0] < low or axis.limits[1] > high:
+            reason = f"its board does not start, since the limits of {axis.name} are outside its hardware limits"
+            for each in axes:
+                each.obstacles.append(Obstacle(reason, limits.source("jntPosMin")))
 
 
 def _state_each(axes: list[Axis], figure: str, group: Group, key: str, scale: float, default: float | None) -> None:

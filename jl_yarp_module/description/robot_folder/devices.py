@@ -45,7 +45,9 @@ class Group:
         return ConfigError(f"{self.source(key)}: {self.name}: {key}: {problem}")
 
     def source(self, key: str) -> Path:
-        return self.params[key].file if key in self else self.file
+        """For a key that is missing, the file that gives most of the group."""
+        files = [param.file for param in self.params.values()]
+        return self.params[key].file if key in self else max(files, key=files.count, default=self.file)
 
     def words(self, key: str, count: int | None = None) -> list[str]:
         if key not in self:
@@ -121,7 +123,8 @@ class Launch:
                     yield included, (*files, path)
 
     def _included(self, href: str, files: tuple[Path, ...]) -> Path:
-        path = Path(os.path.normpath(files[-1].parent / href))
+        """YARP takes every path as relative."""
+        path = Path(os.path.normpath(files[-1].parent / href.lstrip("/")))
         self._includes += 1
         if not path.is_file():
             raise ConfigError(f"{files[-1]}: it includes '{href}', and there is no file at {path}")

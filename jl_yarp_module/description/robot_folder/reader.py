@@ -152,7 +152,7 @@ class _Describer:
         joints: dict[tuple[str, Path], list[str]] = {}
         for axis in self._axes:
             for obstacle in axis.obstacles:
-                joints.setdefault(obstacle, []).append(axis.name)
+                joints.setdefault((obstacle.reason, obstacle.file), []).append(axis.name)
         return [{"joints": names, "reason": why, "source": self._source(file)} for (why, file), names in joints.items()]
 
     def _boards(self) -> Iterator[Plain]:
@@ -214,7 +214,10 @@ def _from_currents(axis: Axis, usual: Profile) -> Plain:
         "nominal_torque": axis.figure("nominal_current"),
         "motor_gain": axis.amps_per_nm,
     }
-    return {key: per_amp * value for key, value in amps.items() if per_amp and value}
+    derived = {key: per_amp * value for key, value in amps.items() if per_amp and value}
+    if usual.motor(axis.name).motor_gain and axis.figure("drive") == "voltage":
+        derived["motor_gain"] = 1.0  # the family's is that of a loop which commands current
+    return derived
 
 
 def _names(axes: list[Axis]) -> list[str]:

@@ -22,11 +22,11 @@ def read_ethernet_loops(board: Device, axes: list[Axis]) -> None:
     timeouts = board.groups.get("TIMEOUTS", Group("TIMEOUTS", board.file)).numbers("torque", n, _USUAL_TIMEOUT)
     for axis, name, timeout in zip(axes, controls.words("torqueControl", n), timeouts, strict=True):
         if name == "none":
-            axis.obstacles.append(Obstacle("its torqueControl is none", controls.source("torqueControl")))
+            axis.obstacles.append(Obstacle("its torqueControl is none", controls.source("torqueControl"), of_loop=True))
             continue
         axis.torque_timeout, loop = timeout / 1000, board.group(name)
         if reason := _unusable(axis, loop, n):
-            axis.obstacles.append(Obstacle(reason, loop.file))
+            axis.obstacles.append(Obstacle(reason, loop.file, of_loop=True))
         else:
             _read_loop(axis, loop, n)
 
@@ -35,12 +35,12 @@ def _unusable(axis: Axis, loop: Group, n: int) -> str | None:
     _choice(loop, "controlLaw", "torque")
     if _choice(loop, "outputType", *_DRIVES, "velocity") == "velocity":
         return "its torque loop commands a speed"
-    kp, ktau, kff = (loop.numbers(key, n)[axis.index] for key in ("kp", "ktau", "kff"))
+    kp, ki, ktau, kff = (loop.numbers(key, n)[axis.index] for key in ("kp", "ki", "ktau", "kff"))
     if not ktau or not kff:
-        result = "only a share of the torque that it is asked for" if kp else "no torque at all"
+        result = "only a share of the torque that it is asked for" if kp or ki else "no torque at all"
         return f"its {'kff' if ktau else 'ktau'} is 0, so nothing is fed forward and the joint gives {result}"
-    if kp * ktau < 0 or kff < 0:
-        return "kp and ktau · kff have opposite signs, so its torque loop works against the reference"
+    if min(kp * ktau, ki * ktau, kff) < 0:
+        return "kp, ki and ktau differ in sign, or kff is negative, so its torque loop works against the reference"
     if _direction(axis, n) * ktau < 0:
         return "ktau and its position loop's kp have opposite signs, so one of them drives the motor the wrong way"
     return None
@@ -67,13 +67,11 @@ def _read_loop(axis: Axis, loop: Group, n: int) -> None:
         loop.file,
         drive=drive,
         loop_gain=own("kp") * error_unit / ktau,
-        integral_gain=abs(own("ki") * error_unit / ktau),
+        integral_gain=own("ki") * error_unit / ktau,
         feedforward=own("kff"),
         integral_cap=abs(own("maxInt") / ktau),
         feedback_cap=abs(own("maxOutput") / ktau),
     )
-    if own("ki") * ktau < 0:
-        axis.obstacles.append(Obstacle("ki and ktau have opposite signs, so its integral winds away", loop.file))
     # The friction terms go by the motor's own speed, whose sign is the gearbox's.
     viscous, coulomb = ((own(f"{k}Pos", default=0) + own(f"{k}Neg", default=0)) / 2 for k in ("viscous", "coulomb"))
     optional = {
@@ -118,7 +116,8 @@ def read_pass_through(device: Device, axes: list[Axis]) -> None:
             raise group.error("kt" if kt <= 0 else "max_curr", "must be above 0")
         axis.figures = {key: axis.figures[key] for key in axis.figures if key.endswith(("_current", "_ratio"))}
         per_amp = kt * (axis.figure("gear_ratio") or 1)
-        axis.obstacles, axis.torque_timeout, axis.amps_per_nm, axis.needs_estimate = [], 0.0, None, bool(kp or ki)
+        axis.obstacles = [one for one in axis.obstacles if not one.of_loop]
+        axis.torque_timeout, axis.amps_per_nm, axis.needs_estimate = 0.0, None, bool(kp or ki)
         drive = "compensated" if kfc > 0 else "current"
         axis.state(group.file, drive=drive, loop_gain=kp, integral_gain=ki, feedforward=1.0, motor_gain=1.0)
         axis.state(group.file, torque_constant=per_amp, output_cap=most * per_amp)
