@@ -86,7 +86,7 @@ class Folder:
             "CONTROLS": each(positionControl="POSITION", torqueControl="TORQUE"),
             "POSITION": {"outputType": "pwm", "kp": changes.get("position_kp", "-900 " * len(joints))},
             "TORQUE": units
-            | each(kp=-300, ki=-50, kff=1, ktau=-200, maxOutput=6000, maxInt=400, filterType=0)
+            | each(kp=-300, ki=-50, kd=0, kff=1, ktau=-200, maxOutput=6000, maxInt=400, filterType=0)
             | each(viscousPos=0, viscousNeg=0, coulombPos=0, coulombNeg=0),
         }
         self.write(f"hardware/mechanicals/{name}-mec.xml", f"<params {XI}>\n{params(mechanical)}</params>")

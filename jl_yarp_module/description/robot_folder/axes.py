@@ -30,6 +30,7 @@ class Axis:
     limits: tuple[float, float]
     figures: dict[str, tuple[Any, Path]] = field(default_factory=dict)  # by key of `Motor`, each with its file
     obstacles: list[Obstacle] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)  # of what is unusual
     joint_set: "JointSet | None" = None
     amps_per_nm: float | None = None  # that a torque loop which commands current asks for
     needs_estimate: bool = True

@@ -46,6 +46,7 @@ def read_robot(given: Path) -> Reading:
     if not parts:
         raise ConfigError(f"{launch.path}: it starts no controlBoard_nws_yarp device, so the robot has no parts")
     notes += _rename_repeats(parts)
+    notes += [note for part in parts for axis in part.axes for note in axis.notes]
     data = _Describer(folder, parts).profile(launch, notes)
     notes = [note.replace(f"{folder}{os.sep}", "") for note in notes]
     return Reading(validate(Profile, _rounded(data), launch.path), launch.path, notes)

@@ -72,6 +72,9 @@ def _read_loop(axis: Axis, loop: Group, n: int) -> None:
         integral_cap=abs(own("maxInt") / ktau),
         feedback_cap=abs(own("maxOutput") / ktau),
     )
+    for key in ("kd", "ko"):
+        if own(key, default=0):
+            axis.notes.append(f"{loop.source(key)}: {axis.name} has a {key}, which neither guard nor simulator models")
     # The friction terms go by the motor's own speed, whose sign is the gearbox's.
     viscous, coulomb = ((own(f"{k}Pos", default=0) + own(f"{k}Neg", default=0)) / 2 for k in ("viscous", "coulomb"))
     optional = {
