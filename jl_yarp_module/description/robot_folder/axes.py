@@ -97,7 +97,8 @@ def _join_sets(board: Device, axes: list[Axis]) -> None:
         raise general.error("AxisMap", "names a motor twice")
     couplings = board.group("COUPLINGS")
     whole = np.eye(max(n, _MATRIX_SIZE))
-    whole[:_MATRIX_SIZE, :_MATRIX_SIZE].flat = couplings.numbers("matrixM2J", _MATRIX_SIZE**2)
+    stated = couplings.numbers("matrixM2J", _MATRIX_SIZE**2)
+    whole[:_MATRIX_SIZE, :_MATRIX_SIZE] = np.reshape(stated, (_MATRIX_SIZE, _MATRIX_SIZE))
     for number in range(sets.indices("numberofsets", below=n + 1, count=1)[0]):
         motors = sorted(set(sets.group(f"JOINTSET_{number}").indices("listofjoints", below=n)))
         matrix, file = whole[np.ix_(motors, motors)], couplings.source("matrixM2J")

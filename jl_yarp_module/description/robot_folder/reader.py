@@ -111,6 +111,7 @@ class _Describer:
         usual = family(kin) if kin else Profile()
         if kin is None:
             notes.append(f"{launch.path}: its parts are those of no known family, so only its own figures are known")
+        notes += self._odd_names(usual)
         sets = [one for one in dict.fromkeys(axis.joint_set for axis in self._axes) if one]
         whole_sets = [one for one in sets if all(axis in self._axes for axis in one.axes)]
         drives = [axis.figure("drive") for axis in self._axes if axis.figure("drive")]
@@ -148,6 +149,13 @@ class _Describer:
         best = max(FAMILIES, key=likeness)
         named = robot.lower().startswith(("icub", "ergocub"))
         return best if likeness(best)[0] or named else None
+
+    def _odd_names(self, usual: Profile) -> Iterator[str]:
+        for part in self._parts:
+            for axis, expected in zip(part.axes, usual.parts.get(part.name, ()), strict=False):
+                if axis.name not in usual.part_of and expected not in _names(self._axes):
+                    file = axis.board.group("GENERAL").source("AxisName")
+                    yield f"{file}: AxisName has '{axis.name}' where the family's models have {expected}"
 
     def _obstacles(self) -> list[Plain]:
         joints: dict[tuple[str, Path], list[str]] = {}

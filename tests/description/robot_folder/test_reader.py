@@ -176,12 +176,13 @@ def test_a_part_that_the_default_file_leaves_out_comes_from_icub_all(tmp_path):
 
 
 def test_what_is_unusual_and_harmless_is_noted(tmp_path):
-    folder = leg_folder(tmp_path, AxisName='"r_hip_pitch" "r_hip_roll" "none" "none"', kd="0 -2 0 0")
+    folder = leg_folder(tmp_path, AxisName='"r_hip_pitch" "r_hip_roll" "r_hip_yaw" "r_hip_yaw"', kd="0 -2 0 0")
     folder.estimator(None)
     optional = '<xi:include href="gone.xml" enabled_by="ros2"/> <!-- a -- b -->'
     folder.edit("robot.xml", "</devices>", f"{optional}{includes('hardware/skin/gone.xml')}</devices>")
     reading = read_robot(folder.path)
-    skin, name, kd, cutoff = reading.notes
+    skin, name, kd, odd, cutoff = reading.notes
+    assert odd.startswith(MECHANICAL) and odd.endswith("models have r_knee")
     assert kd.startswith(f"{THIGH}: r_hip_roll has a kd")
     assert "hardware/skin/gone.xml" in skin and MECHANICAL in name and "forceTorqueFilterCutoffInHz" in cutoff
     assert all(note.split()[0] in profile_text(reading) for note in reading.notes)
