@@ -46,6 +46,12 @@ def picture(status: dict[str, Any], fields: dict[str, Any] | None, width: int) -
         ),
         *([Text(f"{status['fault']}: {status['cause']}", "red")] if status["fault"] != "none" else []),
         *([Text(status["warning"], "bold yellow")] if status.get("warning", "none") != "none" else []),
+        *([Text(f"client {status['client']}")] if status.get("client", "none") != "none" else []),
+        *(
+            [Text(f"the guard overrides the client's torque: {status['override']}", "bold red")]
+            if status.get("override", "none") != "none"
+            else []
+        ),
         Text(f"{'ms':8}{'median':>8}{'99%':>8}{'worst':>8}   overruns {status['overruns']}", "dim"),
         *(
             Text(f"{key:8}" + "".join(f"{value:8.2f}" for value in status[f"{key}_ms"]))

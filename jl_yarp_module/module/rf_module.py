@@ -25,6 +25,8 @@ from .ports.rpc import Mailbox, Replies
 from .ports.streams import Publisher, Streams
 from .recorder import Recorder
 from .simulators import in_gazebo, with_simulator_timeouts, without_gears
+from .stand_in.launcher import StandIn
+from .stand_in.overrides import Overrides
 from .supervision.supervisor import Phase, Supervisor, internal_error
 from .yarp_robot import YarpRobot
 
@@ -44,6 +46,7 @@ class JlModule(yarp.RFModule):  # type: ignore[name-defined]
         self._config, self._quitting = config, False
         self._ready = self._closed = False
         self._callback_error: Exception | None = None
+        self._stand_in: StandIn | None = None
         # RFModule's own handlers would run Python inside a signal.
         for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
             signal.signal(number, self._quit)
@@ -78,6 +81,9 @@ class JlModule(yarp.RFModule):  # type: ignore[name-defined]
         self._recorder, self._streams = Recorder(config), Streams(config.name)
         self._publisher = Publisher(config, self._timing)
         self._status_log, self._overruns = StatusLog(), Overruns(config.period)
+        self._overrides = Overrides()
+        if config.stand_in:
+            self._stand_in = StandIn(self._supervisor, self._robot.get_ready)
         if config.record:
             log.info("recording to %s", self._recorder.start())
         self._rpc = yarp.Port()
@@ -140,6 +146,7 @@ class JlModule(yarp.RFModule):  # type: ignore[name-defined]
         if self._ready:
             self._recorder.close()
             closers = [port.close for port in self._ports] + [self._robot.close, self._clock.close]
+            closers += [self._stand_in.close] if self._stand_in else []
             wait([in_background(close) for close in closers], timeout=2)
         signal.alarm(0)
         return True
@@ -152,6 +159,8 @@ class JlModule(yarp.RFModule):  # type: ignore[name-defined]
             elif self._clock.paused:
                 supervisor.paused(lasting=self._clock.standstill > _LASTING_PAUSE)
             self._robot.attend()
+            if self._stand_in:
+                self._stand_in.attend(serve)
             if serve:
                 self._mailbox.serve(self._commands)
             if error := self._callback_error or self._publisher.outbox.error:
@@ -166,12 +175,15 @@ class JlModule(yarp.RFModule):  # type: ignore[name-defined]
     def _tick(self) -> None:
         woke, pacer, whole_body = time.perf_counter(), self._pacer, self._robot.whole_body
         self._streams.read(self._commands)
+        if self._stand_in:
+            self._stand_in.claims.feed()
         sample = self._supervisor.tick()
         timing = Timing(pacer.interval, time.perf_counter() - woke, pacer.age, pacer.overruns)
         # Gazebo runs in bursts on a busy machine, and nothing there can break.
         judged = self._supervisor.phase is Phase.ACTIVE and not self._in_gazebo
         if fault := self._overruns.note(pacer.missed if judged else 0):
             self._supervisor.trip(fault)
+        self._overrides.note(self._supervisor)
         whole_body.poll()
         self._timing.recent.append(timing)
         if sample:
@@ -186,10 +198,18 @@ class JlModule(yarp.RFModule):  # type: ignore[name-defined]
             self._recorder.save_fault(supervisor.news.popleft())
         if self._status_log.due() and supervisor.phase in (Phase.IDLE, Phase.ACTIVE):
             note, silence, streams = self._status_log.note, self._robot.whole_body.silence(), self._streams
+            while self._stand_in and self._stand_in.claims.news:
+                self._status_log.say(*self._stand_in.claims.news.popleft())
             note("state", f"the state is {supervisor.state}")
             note("estimator", silence and f"wholeBodyDynamics is absent: {silence}", logging.WARNING)
             note("heat", supervisor.heat.warning, logging.WARNING)
+            note("wall", self._wall_warning(), logging.WARNING)
             note("streams", f"refused {streams.last_refusal}" if streams.refused else None, logging.WARNING)
+            if override := self._overrides.news():
+                self._status_log.say(logging.WARNING, f"the guard overrides the client's torque: {override}")
+
+    def _wall_warning(self) -> str | None:
+        return self._supervisor.inputs.warning if self._supervisor.phase is Phase.ACTIVE else None
 
     def _status(self, _: Words) -> list[Any]:
         supervisor, robot = self._supervisor, self._robot
@@ -197,6 +217,7 @@ class JlModule(yarp.RFModule):  # type: ignore[name-defined]
         controller, state, output = supervisor.controller, supervisor.last_state, supervisor.output
         problem, unit = supervisor.monitor.problem or robot.trouble(), controller.joints.unit
         ignored = self._config.whole_body_dynamics == "ignored"
+        clients = self._stand_in.claims.clients.values() if self._stand_in else ()
         fields = {
             "state": word,
             "law": controller.law,
@@ -213,8 +234,10 @@ class JlModule(yarp.RFModule):  # type: ignore[name-defined]
             "q": (state.q / unit).round(3).tolist() if state else [],
             "margin": (controller.space_at_limits.margin(state.q) / unit).round(3).tolist() if state else [],
             "verdict": output.verdict.name.lower() if output else "free",
+            "client": ", ".join(sorted(set(clients))) or "none",
+            "override": self._overrides.latest() or "none",
             "overload": round(100 * supervisor.heat.share),
-            "warning": supervisor.heat.warning or "none",
+            "warning": supervisor.heat.warning or self._wall_warning() or "none",
             "whole_body_dynamics": "ignored" if ignored else "absent" if robot.whole_body.silence() else "present",
             "refused": self._streams.refused,
             "refusal": self._streams.last_refusal,

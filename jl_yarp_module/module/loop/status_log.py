@@ -23,6 +23,9 @@ class StatusLog:
             self._looked = now
         return due
 
+    def say(self, level: int, text: str) -> None:
+        self._lines.put((level, text))
+
     def note(self, topic: str, text: str | None, level: int = logging.INFO) -> None:
         """Log `text` if it is not the last thing said on `topic`. None says nothing."""
         last, when = self._told.get(topic, (None, self._began))

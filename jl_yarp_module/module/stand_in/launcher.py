@@ -1,0 +1,116 @@
+"""The module's end of the stand-in's process: starts it, carries its orders, and replaces it if it ends."""
+
+import logging
+import os
+import subprocess
+import sys
+import tempfile
+import threading
+from collections.abc import Callable
+from contextlib import suppress
+from multiprocessing.connection import Connection, Pipe
+
+from ...errors import JlError, RobotError
+from ...robot.interface import Fault
+from ...robot.yarp import versions
+from ...runtime.locate import CHOICE, find_runtime
+from ..ports.rpc import Mailbox
+from ..supervision.supervisor import Supervisor
+from .claims import Claims
+from .exchange import Exchange
+
+log = logging.getLogger(__name__)
+
+_PROGRAM = "jl_yarp_module.module.stand_in.server.process"
+_STARTING, _ENDING, _RETRY = 60.0, 3.0, 1.0  # s
+
+
+class StandIn:
+    """Only the constructor and `close` wait. `get_ready` is what precedes any `start`, and may block."""
+
+    def __init__(self, supervisor: Supervisor, get_ready: Callable[[], Fault | None]) -> None:
+        if versions.major() >= 4:
+            raise RobotError(f"stand_in: the stand-in boards speak YARP 3's protocol, and this is {versions.version()}")
+        self._config, self._get_ready = supervisor.config, get_ready
+        self._file = tempfile.TemporaryFile()  # noqa: SIM115
+        self._file.truncate(Exchange.size(len(self._config.joints)))
+        self.claims = Claims(supervisor, Exchange(self._file.fileno()))
+        self._mailbox, self._closing = Mailbox(), threading.Event()
+        threading.Thread(target=self._keep, args=(self._launch(),), daemon=True).start()
+
+    def attend(self, serve: bool) -> None:
+        """On the control thread, between ticks. Unless `serve`, no order is taken."""
+        self.claims.update()
+        if serve:
+            self._mailbox.serve(self.claims)
+
+    def close(self) -> None:
+        self._closing.set()
+        self._end_process()
+
+    def _launch(self) -> Connection:
+        config, (ours, theirs) = self._config, Pipe()
+        with theirs:
+            files = [theirs.fileno(), self._file.fileno()]
+            self._process = subprocess.Popen(
+                [sys.executable, "-m", _PROGRAM, *map(str, files)],
+                stdin=subprocess.PIPE,  # it ends when this closes, however the module ends
+                env={**os.environ, CHOICE: find_runtime().name, "OPENBLAS_NUM_THREADS": "1"},
+                pass_fds=files,
+                start_new_session=True,  # on Ctrl-C it stays, to show its clients the return to position mode
+            )
+        every = set(range(os.cpu_count() or 1))
+        with suppress(OSError, AttributeError):
+            if config.cpus:
+                os.sched_setaffinity(self._process.pid, every.difference(config.cpus) or every)
+        try:
+            ours.send((config.robot, config.stand_in, [(joint.part, name) for name, joint in config.joints.items()]))
+            problem = ours.recv() if ours.poll(_STARTING) else "its process took too long to start"
+        except (EOFError, OSError):
+            problem = "its process ended"
+        if problem:
+            self._end_process()
+            raise RobotError(f"stand_in: {problem}")
+        return ours
+
+    def _end_process(self) -> None:
+        process = self._process
+        assert process.stdin
+        process.stdin.close()
+        with suppress(subprocess.TimeoutExpired):
+            process.wait(_ENDING)
+        process.kill()
+        process.wait()
+
+    def _keep(self, orders: Connection) -> None:
+        while True:
+            with orders, suppress(EOFError, OSError):
+                while True:
+                    orders.send(self._carry(orders.recv()))
+            if self._closing.is_set():
+                return
+            self._carry(["gone", None])
+            log.error("the process of the stand-in boards has ended; starting another. Clients must open them again")
+            self._end_process()
+            if (replacement := self._relaunch()) is None:
+                return
+            orders = replacement
+
+    def _relaunch(self) -> Connection | None:
+        while not self._closing.wait(_RETRY):
+            try:
+                return self._launch()
+            except RobotError as error:
+                log.error("%s", error)
+        return None
+
+    def _carry(self, order: list[object]) -> tuple[bool, list[str]]:
+        """Whether it was done, and its answer or the reason why not."""
+        try:
+            if order[0] == "take" and not self.claims.clients and (rival := self._get_ready()):
+                raise RobotError(f"cannot start: {rival.detail}")
+            return True, self._mailbox.ask(order)
+        except JlError as error:
+            return False, [str(error)]
+        except Exception as error:  # the control thread has made a fault of it
+            return False, [f"internal error: {error!r}"]

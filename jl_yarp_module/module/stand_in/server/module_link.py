@@ -1,0 +1,49 @@
+"""The module, as the stand-in's process sees it."""
+
+import threading
+from multiprocessing.connection import Connection
+
+from ....errors import InputError, RobotError
+from ..exchange import Exchange, Use
+
+
+class ModuleLink:
+    """Hold `changing` from deciding on a change of mode until it is done: only one is under way at a time."""
+
+    def __init__(self, orders: Connection, exchange: Exchange) -> None:
+        self._orders, self._exchange = orders, exchange
+        self.changing = threading.RLock()
+        self._clients = [""] * len(exchange.use)  # each counts only while its joint is taken
+
+    def uses(self) -> list[int]:
+        return self._exchange.use.tolist()
+
+    def owners(self) -> dict[int, str]:
+        return {slot: self._clients[slot] for slot, use in enumerate(self.uses()) if use == Use.TAKEN}
+
+    def take(self, client: str, slots: list[int]) -> None:
+        owners = self.owners()
+        for slot in slots:  # first, or for a moment the last owner's torque would count
+            self._clients[slot] = owners.get(slot, client)
+        if wanted := [slot for slot in slots if owners.get(slot) != client]:
+            self.order("take", client, wanted)
+
+    def write(self, client: str, torques: dict[int, float]) -> bool:
+        """Those of `torques` that are for the client's own joints. False if there are none."""
+        exchange, uses = self._exchange, self.uses()
+        own = [slot for slot in torques if uses[slot] == Use.TAKEN and self._clients[slot] == client]
+        exchange.torque[own] = [torques[slot] for slot in own]
+        exchange.count[own] += 1
+        return bool(own)
+
+    def order(self, *words: object) -> list[str]:
+        """One of those of `Claims`. It returns when the outcome shows in `uses`."""
+        with self.changing:
+            try:
+                self._orders.send(list(words))
+                done, answer = self._orders.recv()
+            except (EOFError, OSError):
+                raise RobotError("the module has ended") from None
+        if not done:
+            raise InputError(answer[0])
+        return answer

@@ -1,0 +1,120 @@
+"""Ports that answer clients, and ports that pass on what the robot publishes."""
+
+import logging
+import threading
+import time
+from collections.abc import Callable
+from typing import Any
+
+from ....errors import JlError
+from ....robot.yarp import bottles
+from ....robot.yarp.ports import connect, opened, unique_name
+from ....runtime.locate import load_yarp
+
+yarp = load_yarp()
+log = logging.getLogger(__name__)
+
+_REPEAT = 5.0  # s before the same refusal is logged again
+_MOST_LINES = 20  # in that time
+
+
+class _Reader(yarp.PortReader):  # type: ignore[name-defined]
+    """Calls `handle` on the thread of each connection. An exception that left here would abort the process."""
+
+    def __init__(self, handle: Callable[[Any], None]) -> None:
+        super().__init__()
+        self._handle = handle
+
+    def read(self, connection: Any) -> bool:
+        try:
+            if connection.isValid():
+                self._handle(connection)
+        except Exception as error:
+            refusals.tell(f"internal error in the stand-in boards: {error!r}")
+        return True
+
+    def getReadType(self) -> Any:
+        kind = super().getReadType()  # the bindings would warn that they cannot free it
+        getattr(kind, "this", kind).disown()
+        return kind
+
+
+class _Refusals:
+    """A client that is refused at 100 Hz must not flood the log."""
+
+    def __init__(self) -> None:
+        self._lock, self._since = threading.Lock(), 0.0
+        self._told: set[str] = set()
+
+    def tell(self, text: str) -> None:
+        with self._lock:
+            if (now := time.monotonic()) - self._since > _REPEAT:
+                self._told, self._since = set(), now
+            if text not in self._told and len(self._told) < _MOST_LINES:
+                self._told.add(text)
+                log.warning("%s", text)
+
+
+refusals = _Refusals()
+
+
+def client_name(port: str) -> str:
+    """The ports of one `remote_controlboard` share its `local` prefix."""
+    return port.removesuffix("/rpc:o").removesuffix("/command:o")
+
+
+class Service:
+    """An input port. `answer` gets the client's name and its message; what it raises is logged and answers `[fail]`."""
+
+    def __init__(self, name: str, answer: Callable[[str, list[Any]], list[Any]]) -> None:
+        self._name, self._answer, self._reader = name, answer, _Reader(self._serve)
+        self.port = yarp.Port()
+        self.port.setReader(self._reader)
+        opened(self.port, name)
+
+    def clients(self) -> set[str] | None:
+        """Who is connected, as the port itself says. None if it does not answer."""
+        reply = yarp.Bottle()
+        if not yarp.Network.write(self.port.where(), yarp.Bottle("[list] [in]"), reply, True, True, 1.0):
+            return None
+        return {client_name(str(name)) for name in bottles.to_list(reply)}
+
+    def _serve(self, connection: Any) -> None:
+        message, sender = yarp.Bottle(), connection.getRemoteContact()
+        client, words = client_name(sender.getName()), [bottles.FAIL]
+        try:
+            if not message.read(connection):
+                raise JlError("the message is no Bottle")
+            words = self._answer(client, bottles.to_list(message))
+        except JlError as error:
+            refusals.tell(f"{self._name} refused {client}: {error}")
+        finally:
+            if writer := connection.getWriter():
+                bottles.fill(message, words).write(writer)
+
+
+class Relay:
+    """Publishes `source` again as `name`, with its envelope, after `edit`. A slow reader only misses messages."""
+
+    def __init__(self, source: str, name: str, edit: Callable[[Any], None] | None = None) -> None:
+        self._source, self._edit, self._reader = source, edit, _Reader(self._pass_on)
+        self._envelope, self._input = yarp.Bottle(), yarp.Port()
+        self._input.setReader(self._reader)
+        self.port = opened(yarp.BufferedPortBottle(), name)
+        self.ports = [self.port, opened(self._input, unique_name("relay"))]
+
+    @property
+    def connected(self) -> bool:
+        return self._input.getInputCount() > 0
+
+    def connect(self) -> None:
+        if not self.connected:
+            connect(self._source, self._input.getName())
+
+    def _pass_on(self, connection: Any) -> None:
+        if (message := self.port.prepare()).read(connection):
+            if self._edit:
+                self._edit(message)
+            self._input.getEnvelope(self._envelope)
+            self.port.setEnvelope(self._envelope)
+            self.port.write()
