@@ -4,6 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from .errors import JlError
+from .runtime.systems import explained_imports
 
 if TYPE_CHECKING:
     from .client import Client
@@ -19,4 +20,5 @@ _HOMES = {"Client": ".client", "Controller": ".control.controller", "load_config
 def __getattr__(name: str) -> Any:
     if name not in _HOMES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(_HOMES[name], __name__), name)
+    with explained_imports():
+        return getattr(import_module(_HOMES[name], __name__), name)

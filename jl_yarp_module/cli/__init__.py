@@ -8,6 +8,7 @@ from contextlib import suppress
 from importlib import import_module
 
 from ..errors import JlError
+from ..runtime.systems import explained_imports, require_supported_system
 from .arguments import build_parser
 
 
@@ -17,7 +18,9 @@ def main(argv: Sequence[str] | None = None) -> int:
         sys.stdout.reconfigure(errors="replace")
     home, function = args.handler.split(":")
     try:
-        status = getattr(import_module(f".{home}", __name__), function)(args) or 0
+        require_supported_system()
+        with explained_imports():
+            status = getattr(import_module(f".{home}", __name__), function)(args) or 0
     except (JlError, OSError) as error:
         status = 1
         with suppress(OSError):

@@ -6,14 +6,15 @@ import sys
 from argparse import Namespace
 
 from ..errors import InputError
-from .shared import configuration, overrides
+from .shared import configuration_and_file, overrides
 
 
 def run(args: Namespace) -> None:
     from ..module.loop.process import BackgroundLog
 
-    config = configuration(args)
+    config, file = configuration_and_file(args)
     logging.basicConfig(level=logging.INFO, handlers=[BackgroundLog()])
+    logging.getLogger(__name__).info("the configuration is %s", file)
     from ..module.rf_module import JlModule
 
     try:
@@ -29,7 +30,8 @@ def check(args: Namespace) -> int:
 
     from ..module.check import preflight
 
-    findings = list(preflight.check(configuration(args)))
+    config, file = configuration_and_file(args)
+    findings = [preflight.Finding("ok", "configuration", str(file)), *preflight.check(config)]
     table, colours = Table.grid(padding=(0, 2)), {"ok": "green", "warning": "yellow", "problem": "bold red"}
     for level, topic, text in findings:
         table.add_row(Text(level, colours[level]), topic, Text(text, overflow="fold"))

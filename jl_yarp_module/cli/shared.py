@@ -9,7 +9,7 @@ from typing import Any
 from ..config import Config, load_config, merged
 from ..description.files.shipped import CONTEXT, find_file
 from ..description.files.yaml_file import parse_yaml
-from ..errors import ConfigError, SetupError
+from ..errors import ConfigError, SetupError, unknown
 from ..runtime.locate import load_yarp
 
 
@@ -28,21 +28,46 @@ def overrides(args: Namespace) -> dict[str, Any]:
 
 
 def configuration(args: Namespace) -> Config:
+    return configuration_and_file(args)[0]
+
+
+def configuration_and_file(args: Namespace) -> tuple[Config, Path]:
     given = {key: getattr(args, key) for key in ("robot", "name") if getattr(args, key)}
-    return load_config(_find(args.file, args.context)).changed(**(overrides(args) | given))
+    path = _find(args.file, args.context or CONTEXT).absolute()
+    return load_config(path).changed(**(overrides(args) | given)), path
 
 
-def _find(file: str, context: str | None) -> Path:
+def _find(file: str, context: str) -> Path:
     """A plain path first, so that it needs no YARP. Then ResourceFinder's search, then our own files."""
+    if context != CONTEXT:
+        return _find_in_context(file, context)
     if not Path(file).is_file():
         with suppress(SetupError):
-            finder = load_yarp().ResourceFinder()
-            finder.setDefaultContext(CONTEXT)
-            # It is not told --from, or it would parse the YAML as an .ini file.
-            finder.configure(["jl-yarp", *(("--context", context) if context else ())])
-            if found := finder.findFileByName(file):
+            if found := _finder(context).findFileByName(file):
                 return Path(found)
     return find_file(file)
+
+
+def _find_in_context(file: str, context: str) -> Path:
+    """Never one of our own files: it may have the same name as the user's, and more torque."""
+    finder = _finder(context)
+    if not (folder := finder.findPath(str(Path("contexts", context)))):
+        found = finder.findPaths("contexts")
+        homes = [Path(found.get(index).asString()) for index in range(found.size())]
+        known = sorted({CONTEXT, *(path.name for home in homes for path in home.iterdir() if path.is_dir())})
+        raise ConfigError(f"--context: {unknown('context', context, known)}")
+    for name in (file, f"{file}.yaml"):
+        if found := finder.findFileByName(name):
+            return Path(found)
+    names = sorted(path.name for path in Path(folder).glob("*.yaml"))
+    raise ConfigError(f"in the context '{context}', at {folder}: {unknown('file', file, names)}")
+
+
+def _finder(context: str) -> Any:
+    finder = load_yarp().ResourceFinder()
+    # It is not told --from, or it would parse the YAML as an .ini file.
+    finder.configure(["jl-yarp", "--context", context])
+    return finder
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:

@@ -1,6 +1,7 @@
 """Loops over joints, compiled by Numba. At two to thirty joints a NumPy call costs more than its arithmetic."""
 
 from collections.abc import Callable
+from pathlib import Path
 from typing import Annotated, Any, TypeVar, cast, get_args, get_origin
 
 import numba
@@ -8,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .arrays import Array, rows_of
+from .kernel_cache import CachedKernel
 
 Vector = Annotated[Array, 1]
 Matrix = Annotated[Array, 2]
@@ -55,13 +57,21 @@ def kernel(function: Function) -> Function:
     """
     signature = tuple(_numba_type(kind) for name, kind in function.__annotations__.items() if name != "return")
     options: dict[str, Any] = {"error_model": "numpy", "boundscheck": True}
+    if numba.config.DISABLE_JIT:
+        return function
     try:
-        return cast(Function, numba.njit(signature, cache=True, **options)(function))
+        compiled = numba.njit(cache=True, **options)(function)
+        kept = CachedKernel(function, Path(compiled.stats.cache_path), (signature, options))
+        kept.discard_unless_valid()
+        compiled.compile(signature)
     except (RuntimeError, OSError):  # there is nowhere to keep it
         return cast(Function, numba.njit(signature, **options)(function))
+    if compiled.stats.cache_misses:
+        kept.mark_valid()
+    compiled.disable_compile()
+    return cast(Function, compiled)
 
 
-# Kernels of other files hold copies of the two below. After editing them, delete __pycache__.
 @kernel
 def times(A: Matrix, x: Vector) -> Vector:
     """A x."""

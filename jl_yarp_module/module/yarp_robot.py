@@ -14,7 +14,8 @@ from ..robot.yarp.clock import Clock
 from ..robot.yarp.link import Link
 from ..robot.yarp.name_server import NameServerWatch
 from ..robot.yarp.ports import bounded, in_background
-from ..robot.yarp.whole_body_dynamics import WholeBodyPorts
+from ..robot.yarp.whole_body_dynamics import WholeBodyPorts, foot_forces
+from .supervision.standing import legs, loaded_foot
 from .watchdog.heartbeat import Watchdog
 
 log = logging.getLogger(__name__)
@@ -102,12 +103,19 @@ class YarpRobot:
         return self._link.other_writers.fault
 
     def get_ready(self) -> Fault | None:
-        """Before `start`, off the control thread: let a new watchdog load, and look for a known rival right now."""
+        """Before `start`, off the control thread: let a new watchdog load, and take a fresh look at the robot."""
         give_up = time.monotonic() + _LOADING
         while not self._watchdog.alive and time.monotonic() < give_up:
             time.sleep(0.02)
         with suppress(RobotError):  # boards that do not answer are found out by their state
-            return bounded(self._link.other_writers.roll_call, 2, "the robot")
+            bounded(self._link.limits.read, 2, "the robot")
+        with suppress(RobotError):
+            if rival := bounded(self._link.other_writers.roll_call, 2, "the robot"):
+                return rival
+        with suppress(RobotError):
+            forces = bounded(lambda: foot_forces(self._config, legs(self._config)), 3, "wholeBodyDynamics")
+            if reason := loaded_foot(self._config, forces):
+                return Fault("standing", reason)
         return None
 
     def attend(self) -> None:
@@ -155,7 +163,7 @@ class YarpRobot:
         link = bounded(
             lambda: Link(self._config, strict=self._clock.simulated), _OPENING, f"the robot /{self._config.robot}"
         )
-        link.other_writers.watch()
+        link.watch()
         return link
 
     def _start_watchdog(self, link: Link) -> Watchdog:

@@ -1,6 +1,6 @@
 """All that the supervisor knows of a robot, real or simulated. SI units."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple, Protocol
 
@@ -15,10 +15,13 @@ class Fault(NamedTuple):
 
 @dataclass(frozen=True)
 class RobotInfo:
-    """What the boards said when they were opened."""
+    """What the boards say of themselves. Only the limits can change."""
 
     limits: Mapping[str, Limits] = field(default_factory=dict)
     state_period: float | None = field(default=None, compare=False)
+    torque_ranges: Mapping[str, float] = field(default_factory=dict, compare=False)  # Nm, where a board states one
+    polled: frozenset[str] = field(default=frozenset(), compare=False)  # joints whose board answers as slowly as CAN
+    axes: Mapping[str, Sequence[str]] = field(default_factory=dict, compare=False)  # of each part, in the board's order
 
 
 class WholeBody(NamedTuple):

@@ -9,15 +9,17 @@ import numpy as np
 from ...config import Config
 from ...control.controller import Controller
 from ...errors import JlError
-from ...robot.interface import State
+from ...robot.interface import RobotInfo, State
 from ...robot.yarp import versions
 from ...robot.yarp.link import Link
 from ...robot.yarp.ports import bounded, exists, require_name_server, unique_name
-from ...robot.yarp.whole_body_dynamics import WholeBodyPorts
+from ...robot.yarp.whole_body_dynamics import WholeBodyPorts, foot_forces
 from ...runtime.locate import find_runtime
 from ..faults.state_monitor import BLANK
 from ..simulators import for_gazebo
-from ..supervision.start_conditions import reason_not_to_start
+from ..supervision.board_conditions import unfit_boards
+from ..supervision.standing import legs, loaded_foot
+from ..supervision.start_conditions import unfit_pose
 from .advice import Finding as Finding
 from .advice import advise
 
@@ -42,17 +44,20 @@ def check(config: Config) -> Iterator[Finding]:
             if rival := link.other_writers.roll_call():
                 yield Finding("problem", "other programs", rival.detail)
             yield from _whole_body(config, link)
+            if reason := loaded_foot(config, foot_forces(config, legs(config))):
+                yield Finding("problem", "base", reason)
     except JlError as error:
         yield Finding("problem", topic, str(error))
 
-    board = link.info.limits if link else {}
+    info = link.info if link else RobotInfo()
     try:
-        controller = Controller(config, board)
+        controller = Controller(config, info.limits)
     except JlError as error:
         yield Finding("problem", "limits", f"{error}. Correct the source that is wrong")
         return
+    yield from (Finding("problem", "boards", reason) for reason in unfit_boards(controller, info, state))
     yield from _pose(controller, state)
-    yield from advise(controller, board)
+    yield from advise(controller, info.limits)
 
 
 def _read(link: Link) -> State | None:
@@ -112,7 +117,7 @@ def _pose(controller: Controller, state: State | None) -> Iterator[Finding]:
         yield Finding("problem", "pose", "an encoder reads NaN. Restart or calibrate the robot")
         return
     controller.set_posture(state.others)
-    if reason := reason_not_to_start(controller, state):
+    if reason := unfit_pose(controller, state):
         yield Finding("problem", "pose", reason)
     else:
         yield Finding("ok", "pose", "in position mode, and ready to start")

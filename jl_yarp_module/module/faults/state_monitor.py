@@ -10,7 +10,12 @@ from ...robot import modes
 from ...robot.interface import Fault, State
 
 BLANK = "a board reads exactly zero in every field, as one does that has not come up. Restart or calibrate it"
+MODE_LOST = "mode-lost"
 
+_FIND_THE_CAUSE = (
+    "yarprobotinterface's log names the cause: at 'start' it is usually that wholeBodyDynamics is not running, and "
+    "under load an overloaded motor. Support the limb and remove the cause, then send 'reset hardware'"
+)
 _JUMP = 3.0  # degrees in one sample, beyond what the speed explains
 _ABSURD_SPEED = 20.0  # times max_speed
 
@@ -55,23 +60,32 @@ class Monitor:
     def wrong_mode(self, state: State, allowed: tuple[str, ...]) -> Fault | None:
         if wrong := set(state.modes).difference(allowed):
             name, mode = next(pair for pair in zip(self._joints.names, state.modes, strict=True) if pair[1] in wrong)
-            if mode == modes.HARDWARE_FAULT:
-                return Fault(
-                    "hardware-fault",
-                    f"{name} is in hardware fault, and unpowered. On a real iCub the usual cause is that "
-                    "wholeBodyDynamics is not running. Find the cause, then send 'reset hardware'",
-                )
-            return Fault("mode-lost", f"{name} is in {modes.word(mode)} mode, not in {modes.word(allowed[0])} mode")
+            seen = f"{name} is in {modes.word(mode)} mode, not in {modes.word(allowed[0])} mode"
+            if idle := self._in_mode(state, modes.IDLE):
+                seen += f". Unpowered: {idle}. The emergency stop does that, and so may another program"
+            return self.hardware_fault(state) or Fault(MODE_LOST, seen)
         if state.compliant:
             seen = f"{', '.join(state.compliant)} turned compliant, and position mode would not have held it"
             return Fault("compliant", f"{seen}. It is made stiff again; find the program that changed it")
         return None
+
+    def hardware_fault(self, state: State) -> Fault | None:
+        """The firmware marks one joint of a coupled set, and idles the others."""
+        if not (faulted := self._in_mode(state, modes.HARDWARE_FAULT)):
+            return None
+        seen = f"{faulted} {'are' if ',' in faulted else 'is'} in hardware fault, and unpowered"
+        if idle := self._in_mode(state, modes.IDLE):
+            seen += f". Left idle, and unpowered too: {idle}"
+        return Fault("hardware-fault", f"{seen}. {_FIND_THE_CAUSE}")
 
     def crossing(self, state: State, space: JointSpace) -> Fault | None:
         if (i := first_outside(state.q, space.low, space.high, self._tolerance)) < 0:
             return None
         q, low, high = (value[i] / self._joints.unit[i] for value in (state.q, space.low, space.high))
         return Fault("limit-crossed", f"{self._joints.names[i]} is at {q:.2f}, outside [{low:.2f}, {high:.2f}]")
+
+    def _in_mode(self, state: State, mode: str) -> str:
+        return ", ".join(name for name, own in zip(self._joints.names, state.modes, strict=True) if own == mode)
 
     def _judge(self, state: State, last: State, dt: float) -> Fault | None:
         if state.silent:

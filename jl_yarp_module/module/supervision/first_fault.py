@@ -20,6 +20,11 @@ class FirstFault:
         if self.fault is None:
             self.fault, self._announced = fault, False
 
+    def correct(self, fault: Fault) -> None:
+        """Put a better account of the same event in its place, unless it has been announced."""
+        if not self._announced:
+            self.fault = fault
+
     def announce(self) -> None:
         if self.fault and not self._announced:
             self.news.append(self.fault)

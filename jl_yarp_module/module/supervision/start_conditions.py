@@ -5,12 +5,25 @@ import numpy as np
 from ...control.arrays import Array
 from ...control.controller import Controller
 from ...robot import modes
-from ...robot.interface import State
+from ...robot.interface import RobotInfo, State
+from .board_conditions import unfit_boards
+from .standing import loaded_leg
 
 _OFFSET, _OFFSET_SHARE = 0.75, 0.02  # of a torque estimate: in Nm, and as a share of max_torque
+_WILD_SHARE, _MODEL_ERROR = 0.3, 0.25  # the most that it may be off: a share of max_torque, plus one of gravity
 
 
-def reason_not_to_start(controller: Controller, state: State) -> str | None:
+def reason_not_to_start(controller: Controller, state: State, info: RobotInfo | None = None) -> str | None:
+    """The first of them."""
+    config = controller.config
+    for name in config.joints if config.geared else ():
+        if why := config.robot_profile.why_no_torque_control(name):
+            return f"{name} cannot be torque-controlled: {why}"
+    return next(unfit_boards(controller, info or RobotInfo(), state), None) or unfit_pose(controller, state)
+
+
+def unfit_pose(controller: Controller, state: State) -> str | None:
+    """The reasons that lie in the joints' modes, positions and torques."""
     joints = controller.joints
     past = -controller.space_at_limits.margin(state.q)
     controller.model.update(state.q, np.zeros_like(state.q))
@@ -29,9 +42,8 @@ def reason_not_to_start(controller: Controller, state: State) -> str | None:
             return f"{_where(controller, state.q, i)}: {outside}. Move it inside in position mode"
         if (weight := abs(controller.model.bias[i])) >= joints.max_torque[i]:
             return f"{name} needs {weight:.1f} Nm against gravity, and max_torque is {joints.max_torque[i]:g}"
-        if _opposed(state.torque[i], controller.model.bias[i], joints.max_torque[i]):
-            seen = f"{name} measures {state.torque[i]:.1f} Nm where the model needs {controller.model.bias[i]:.1f}"
-            return f"{seen}. Check that its axis is not reversed in the model, 'base_rpy', and that the limb hangs free"
+    if reason := _unexpected_torque(controller, state):
+        return reason
     if broken := controller.coupled.broken(state.q, controller.config.start_tolerance):
         return f"{broken}: outside by more than start_tolerance. Move its joints inside in position mode"
     return None if controller.guarded else too_close_for_bare_law(controller, state.q)
@@ -45,6 +57,27 @@ def too_close_for_bare_law(controller: Controller, q: Array) -> str | None:
     if broken := controller.coupled.broken(q):
         return f"{broken}: only the guard can lead it back. Move its joints inward first"
     return None
+
+
+def _unexpected_torque(controller: Controller, state: State) -> str | None:
+    joints, gravity = controller.joints, controller.model.bias
+    rows = list(zip(joints.names, state.torque.tolist(), gravity.tolist(), joints.max_torque.tolist(), strict=True))
+    standing = loaded_leg(controller.config, state, gravity)
+    for name, measured, weight, cap in rows:
+        seen = f"{name} measures {measured:.1f} Nm where the model needs {weight:.1f}"
+        if _opposed(measured, weight, cap):
+            return f"{seen}. Check that its axis is not reversed in the model, 'base_rpy', and that the limb hangs free"
+        if not standing and _wild(measured, weight, cap, controller.config.geared):
+            fix = "With the limb hanging free and still, calibrate wholeBodyDynamics ('calib all' on its RPC port)"
+            return f"{seen}, and the board would drive the joint to make up the difference. {fix}"
+    return standing
+
+
+def _wild(measured: float, weight: float, cap: float, geared: bool) -> bool:
+    """A geared joint's loop servoes the estimate, so its error acts as a push. A simulator may measure nothing."""
+    if not geared:
+        return abs(measured - weight) > cap
+    return not abs(measured - weight) <= max(_OFFSET, _WILD_SHARE * cap) + _MODEL_ERROR * abs(weight)
 
 
 def _opposed(measured: float, weight: float, cap: float) -> bool:

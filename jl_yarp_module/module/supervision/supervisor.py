@@ -16,7 +16,7 @@ from ...config import Config
 from ...control.arrays import Array
 from ...control.controller import Controller, Output
 from ...control.joints import missing_torque_caps
-from ...errors import InputError, JlError, RobotError
+from ...errors import ConfigError, InputError, JlError, RobotError
 from ...recording.telemetry import Sample
 from ...robot import modes
 from ...robot.interface import Fault, Robot, State
@@ -26,7 +26,8 @@ from ..faults.false_speed import FALSE_SPEED
 from ..faults.lost_control import LostControl
 from ..faults.observation import Observation
 from ..faults.overheating import Heat
-from ..faults.state_monitor import Monitor
+from ..faults.state_monitor import MODE_LOST, Monitor
+from .changed_limits import ChangedLimits
 from .first_fault import FirstFault, PendingReplies
 from .first_fault import internal_error as internal_error
 from .holding_torque import HoldingTorque, at_board_rate
@@ -164,7 +165,7 @@ class Supervisor:
         if self.phase is Phase.ENTERING:
             fault = self._entry.fault(state, self._elapsed, robot.switching) or robot.trouble()
             return fault or monitor.wrong_mode(state, (modes.TORQUE, modes.POSITION))
-        fault = robot.trouble() or monitor.wrong_mode(state, (modes.TORQUE,))
+        fault = robot.trouble() or monitor.wrong_mode(state, (modes.TORQUE,)) or self._limits.fault(robot.info.limits)
         return fault or monitor.crossing(state, self.controller.space) or self._coupled.fault(state.q)
 
     def _control(self, t: float, state: State) -> None:
@@ -210,11 +211,13 @@ class Supervisor:
             self._starting.answer()
         elif self.phase is Phase.LEAVING:
             self._advance_leaving(state)
+        elif self.phase is Phase.IDLE:
+            self._follow_limits()
 
     def _advance_waiting(self, state: State | None) -> None:
         problem = self.monitor.problem or self.robot.trouble()
-        if self.robot.info != self._info:
-            self._fit_to_robot()
+        if reason := self._follow_limits():
+            self._leave(InputError(f"cannot start: {reason}"))
         elif state is None or problem or self.robot.switching:
             if self._elapsed > _WAIT_FOR_STATE:
                 self._leave(RobotError(f"cannot start: {problem.detail if problem else 'a board does not answer'}"))
@@ -222,7 +225,7 @@ class Supervisor:
             # After 'reset hardware' the new mode takes a few samples to show.
             if self._elapsed > 0.2 and (fault := self.monitor.wrong_mode(state, (modes.POSITION,))):
                 self._leave(RobotError(f"cannot start: {fault.detail}"))
-        elif reason := reason_not_to_start(self.controller, state):
+        elif reason := reason_not_to_start(self.controller, state, self.robot.info):
             self._leave(InputError(f"cannot start: {reason}"))
         elif self.monitor.fresh:
             self._holding.enter(self.monitor.t, state)
@@ -232,6 +235,8 @@ class Supervisor:
             self.robot.enter_torque_mode()
 
     def _advance_leaving(self, state: State | None) -> None:
+        if state and self.fault and self.fault.name == MODE_LOST and (cause := self.monitor.hardware_fault(state)):
+            self._first_fault.correct(cause)  # a set's idle joints may show a sample before the one that faulted
         if self._exit.confirmed(state, self.robot.switching):
             self.robot.stand_down()
             self._go(Phase.WAITING if self._starting else Phase.IDLE)
@@ -277,13 +282,25 @@ class Supervisor:
         self._first_fault.announce()
 
     def _fit_to_robot(self) -> None:
-        info = self._info = self.robot.info
+        info = self.robot.info
         config = at_board_rate(self.config, info.state_period)
         self.controller, self._holding = Controller(config, info.limits), HoldingTorque(config, info.limits)
         self.inputs, self._posture = Inputs(config, self.controller), Posture(self.controller)
         self.monitor = Monitor(self.config, self.controller.joints, state_timeout(self.config, info.state_period))
-        self.heat = Heat(self.config)
+        self.heat, self._limits = Heat(self.config), ChangedLimits(self.controller, info.limits)
         self._torque = np.zeros(len(config.joints))
+
+    def _follow_limits(self) -> str | None:
+        """Out of torque mode. Returns why the boards' present limits cannot be used."""
+        if (board := self.robot.info.limits) == self._limits.taken:
+            return None
+        if self.phase is Phase.WAITING or self._ticks % 100 == 0:  # limits that cannot be used cost time at each try
+            try:
+                self._limits.take(board)
+            except ConfigError as error:
+                return str(error)
+            self._holding = HoldingTorque(self.controller.config, board)
+        return None
 
     def _sample(self) -> Sample | None:
         if self.last_state is None:

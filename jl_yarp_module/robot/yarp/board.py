@@ -2,7 +2,9 @@
 
 import math
 import threading
+import time
 from collections.abc import Sequence
+from typing import Any
 
 from ...errors import RobotError
 from ...runtime.locate import load_yarp
@@ -12,39 +14,39 @@ from . import versions
 from .vectors import Buffer
 
 _COMPLIANT = modes.encode(modes.COMPLIANT)
+_POLL, _TRIES = 0.003, 4  # s for each axis, in each of so many tries. A CAN driver reads its bus every 10 ms
 
 
 class Board:
-    """Reading the state and `write` use the streams and return at once. The rest are RPC calls, which can hang."""
+    """Reading the state and `write` use the streams and return at once. The rest are RPC calls, which can hang.
 
-    def __init__(self, remote: str, local: str, carrier: str = "fast-tcp", strict: bool = False) -> None:
-        yarp, self.remote = load_yarp(), remote
+    YARP's client keeps one stamp for states and replies alike, with no lock, so a reply's time can pass for the
+    state's. Calls therefore go through a second client, unless the board is `only_read`.
+    """
+
+    def __init__(
+        self, remote: str, local: str, carrier: str = "fast-tcp", strict: bool = False, only_read: bool = False
+    ) -> None:
+        self.remote = remote
         versions.require_board(remote)
-        options = yarp.Property()
-        # A plain write is dropped if the last one is still leaving; a strict one waits, on a cut link for ever.
-        settings = {
-            "remote": remote,
-            "local": local,
-            "carrier": carrier.replace("-", "_"),
-            "writeStrict": "on" if strict else "off",
-        }
-        # Age is judged by stamps, so YARP's own time-out is put out of reach.
-        for key, value in (settings | {"device": versions.client_device(), "timeout": 1e9}).items():
-            options.put(key, value)
-        self._driver = driver = yarp.PolyDriver()
-        if not driver.open(options):
-            raise RobotError(f"YARP could not open the control board {remote}; its reason is above")
-        self._encoders, self._torque = driver.viewIEncodersTimed(), driver.viewITorqueControl()
-        self._modes, self._limits = driver.viewIControlMode(), driver.viewIControlLimits()
-        info, count = driver.viewIAxisInfo(), self._encoders.getAxes()
+        self._clients = [streams := _open_client(remote, local, carrier, strict)]
+        self._encoders, self._torque = streams.viewIEncodersTimed(), streams.viewITorqueControl()
+        info, count = streams.viewIAxisInfo(), self._encoders.getAxes()
         self.names = [str(info.getAxisName(axis)) for axis in range(count)]
         self._positions, self._stamps, self._speeds, self._torques = (Buffer(count) for _ in range(4))
-        self._read_modes = versions.mode_reader(self._modes, count)
-        self._interaction = driver.viewIInteractionMode()
-        self._read_interaction = versions.interaction_reader(self._interaction, count)
-        self._calling, self._references = threading.Lock(), Buffer(count)
+        self._read_modes = versions.mode_reader(streams.viewIControlMode(), count)
+        self._read_interaction = versions.interaction_reader(streams.viewIInteractionMode(), count)
         self._known_modes: tuple[list[int], tuple[str, ...]] = [], ()
         self._writing, self._sent_axes, self._sent = threading.Lock(), Buffer(count, int), Buffer(count)
+        self._calling, self._references = threading.Lock(), Buffer(count)
+        if not only_read:
+            try:
+                self._clients.append(_open_client(remote, f"{local}/calls", carrier, strict))
+            except RobotError:
+                self.close()
+                raise
+            load_yarp().Network.disconnect(f"{remote}/stateExt:o", f"{local}/calls/stateExt:i", True)
+        self._calls = self._clients[-1]
 
     def stamp(self) -> float | None:
         """The time of the latest state, or None before the first."""
@@ -88,31 +90,77 @@ class Board:
 
     def set_mode(self, axis: int, mode: str) -> None:
         """A control or interaction mode. Boards answer true and do nothing, or false and do it, so that is dropped."""
-        interaction = mode in (modes.STIFF, modes.COMPLIANT)
         with self._calling:
-            (self._interaction.setInteractionMode if interaction else self._modes.setControlMode)(
-                axis, modes.encode(mode)
-            )
+            if mode in (modes.STIFF, modes.COMPLIANT):
+                self._calls.viewIInteractionMode().setInteractionMode(axis, modes.encode(mode))
+            else:
+                self._calls.viewIControlMode().setControlMode(axis, modes.encode(mode))
 
     def references(self) -> list[float]:
         """The torques that the board was last given, by anyone. Empty if it does not say."""
         with self._calling:
-            return self._references.read() if self._torque.getRefTorques(self._references.vector) else []
+            said = self._calls.viewITorqueControl().getRefTorques(self._references.vector)
+            return self._references.read() if said else []
 
     def reference(self, axis: int) -> float | None:
         with self._calling:
-            return self._references.first() if self._torque.getRefTorque(axis, self._references.vector) else None
+            said = self._calls.viewITorqueControl().getRefTorque(axis, self._references.vector)
+            return self._references.first() if said else None
 
     def limits(self, axis: int) -> tuple[float, float] | None:
         """None where the board has none to give, which some say as (0, 0)."""
-        limits = versions.position_limits(self._limits, axis)
+        with self._calling:
+            limits = versions.position_limits(self._calls.viewIControlLimits(), axis)
         return None if limits == (0, 0) else limits
+
+    def torque_range(self, axis: int) -> float | None:
+        """The most that the board takes either way. Ethernet boards and gz-sim do not say."""
+        low, high = Buffer(1), Buffer(1)
+        with self._calling:
+            said = self._calls.viewITorqueControl().getTorqueRange(axis, low.vector, high.vector)
+        return most if said and (most := min(-low.first(), high.first())) > 0 else None
+
+    def is_polled(self) -> bool:
+        """Whether the driver asks its bus for each axis' reference, as on CAN, and does not answer from memory.
+
+        A name always comes from memory, so it gives the network's share of the time.
+        """
+        for _ in range(_TRIES):
+            began = time.perf_counter()
+            with self._calling:
+                self._calls.viewIAxisInfo().getAxisName(0)
+            named = time.perf_counter()
+            self.references()
+            if time.perf_counter() - named < named - began + _POLL * len(self.names):
+                return False
+        return True
 
     def move(self, axis: int, position: float, speed: float) -> None:
         """A move in position mode."""
-        control = self._driver.viewIPositionControl()
-        versions.set_move_speed(control, axis, speed)
-        control.positionMove(axis, position)
+        with self._calling:
+            control = self._calls.viewIPositionControl()
+            versions.set_move_speed(control, axis, speed)
+            control.positionMove(axis, position)
 
     def close(self) -> None:
-        self._driver.close()
+        for client in self._clients:
+            client.close()
+
+
+def _open_client(remote: str, local: str, carrier: str, strict: bool) -> Any:
+    yarp = load_yarp()
+    options, client = yarp.Property(), yarp.PolyDriver()
+    settings = {
+        "device": versions.client_device(),
+        "remote": remote,
+        "local": local,
+        "carrier": carrier.replace("-", "_"),
+        # A plain write is dropped if the last one is still leaving; a strict one waits, on a cut link for ever.
+        "writeStrict": "on" if strict else "off",
+        "timeout": 1e9,  # age is judged by stamps, so YARP's own time-out is put out of reach
+    }
+    for key, value in settings.items():
+        options.put(key, value)
+    if not client.open(options):
+        raise RobotError(f"YARP could not open the control board {remote}; its reason is above")
+    return client

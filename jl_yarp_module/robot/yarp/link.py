@@ -2,6 +2,7 @@
 
 import statistics
 import time
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -13,6 +14,7 @@ from ..interface import RobotInfo, State
 from ..state_assembler import StateAssembler, other_joints
 from ..torque_echo import Echo
 from .board import Board
+from .board_limits import BoardLimits
 from .mode_switch import ModeSwitch
 from .other_writers import OtherWriters
 from .ports import exists, in_background, unique_name
@@ -27,7 +29,7 @@ class Link:
         self._switches: list[ModeSwitch] = []
         self._slots: list[dict[int, int]] = []  # each board's controlled axes, and their places in the configuration
         self._torque: list[float] = []
-        self._echo = Echo(list(config.joints), config.period)
+        self._echo = Echo.of(config)
         try:
             self._open(config, strict)
         except BaseException:
@@ -35,7 +37,7 @@ class Link:
             raise
 
     def _open(self, config: Config, strict: bool) -> None:
-        local, order, limits = unique_name("link"), list(config.joints), {}
+        local, order, places = unique_name("link"), list(config.joints), {}
         self.axes: dict[str, list[int]] = {}  # the controlled ones of each board, ascending
         self.axis_of: dict[str, int] = {}
         for number, part in enumerate(config.parts):
@@ -46,9 +48,8 @@ class Link:
                 if name not in board.names:
                     why = unknown("axis", name, board.names)
                     raise ConfigError(f"joints.{name}: on the board {board.remote}, {why}")
-                self.axis_of[name], unit = board.names.index(name), config.urdf.joints[name].unit
-                if stated := board.limits(self.axis_of[name]):
-                    limits[name] = stated[0] * unit, stated[1] * unit
+                self.axis_of[name] = axis = board.names.index(name)
+                places[name] = board, axis, config.urdf.joints[name].unit
             self.axes[board.remote] = axes = sorted(self.axis_of[name] for name in mine)
             self._slots.append({axis: order.index(board.names[axis]) for axis in axes})
             self._switches.append(ModeSwitch(board, partial(self._resend, number)))
@@ -58,13 +59,29 @@ class Link:
         for part in dict.fromkeys([*config.observed_parts, *usual]):
             remote = f"/{config.robot}/{part}"
             if part not in config.parts and (part in config.observed_parts or exists(f"{remote}/stateExt:o")):
-                self._watched.append(Board(remote, f"{local}/{part}", config.carrier))
-        self.info = RobotInfo(limits, self._state_period())
+                self._watched.append(Board(remote, f"{local}/{part}", config.carrier, only_read=True))
+        self.limits = BoardLimits(places)
+        ranges = {name: most for name, (board, axis, _) in places.items() if (most := board.torque_range(axis))}
+        slow = [board for board in self.boards if board.is_polled()]
+        polled = frozenset(name for name, (board, *_) in places.items() if board in slow)
+        every_axis = {part: board.names for part, board in zip(config.parts, self.boards, strict=True)}
+        self._info = RobotInfo(self.limits.latest, self._state_period(), ranges, polled, every_axis)
         self._assembler = StateAssembler(
             config, [board.names for board in self.boards + self._watched], self.info.state_period
         )
         self.unseen = self._assembler.unseen
-        self.other_writers = OtherWriters(self.boards, self._slots, self._echo)
+        self.other_writers = OtherWriters(self.boards, self._slots, self._echo, slow)
+
+    @property
+    def info(self) -> RobotInfo:
+        if (limits := self.limits.latest) is not self._info.limits:
+            self._info = replace(self._info, limits=limits)
+        return self._info
+
+    def watch(self) -> None:
+        """From now on, keep looking for other writers and for changed limits."""
+        self.other_writers.watch()
+        self.limits.watch()
 
     @property
     def switching(self) -> bool:
@@ -97,7 +114,8 @@ class Link:
             switch.wait(max(deadline - time.monotonic(), 0))
 
     def close(self) -> None:
-        if hasattr(self, "rivals"):
+        if hasattr(self, "other_writers"):
+            self.limits.close()
             self.other_writers.close()
         for switch in self._switches:
             switch.close()

@@ -4,7 +4,7 @@ import itertools
 import random
 import threading
 import time
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from ...runtime.locate import load_yarp
 from .. import modes
@@ -45,11 +45,14 @@ class Clients:
 class OtherWriters:
     """One that is known is found by its name, before it does harm. Any other, by reading the references back.
 
-    `slots` gives, for each board, the controlled axes and their places in the configuration.
+    `slots` gives, for each board, the controlled axes and their places in the configuration. The `polled`
+    boards take their time for each axis.
     """
 
-    def __init__(self, boards: Sequence[Board], slots: Sequence[dict[int, int]], echo: Echo) -> None:
-        self._boards, self._slots, self._echo = boards, slots, echo
+    def __init__(
+        self, boards: Sequence[Board], slots: Sequence[dict[int, int]], echo: Echo, polled: Sequence[Board]
+    ) -> None:
+        self._boards, self._slots, self._echo, self._polled = boards, slots, echo, polled
         self._clients = [Clients(board.remote) for board in boards]
         self._known: Fault | None = None
         self._caught: Fault | None = None
@@ -96,14 +99,21 @@ class OtherWriters:
     def _look(self, number: int) -> None:
         board, slots = self._boards[number], self._slots[number]
         now = board.modes()
-        if any(now[axis] != modes.TORQUE for axis in slots) or not (every := board.references()):
+        if any(now[axis] != modes.TORQUE for axis in slots):
             return
-        held = {slot: every[axis] for axis, slot in slots.items()}
-        # Asked for all axes at once, YARP's fakeMotionControl answers with whatever was last in a buffer.
-        doubted = self._echo.doubted(held)
-        for axis, slot in slots.items():
-            if slot in doubted and (alone := board.reference(axis)) is not None:
-                held[slot] = alone
-        if fault := self._echo.look(held):
+        if board in self._polled:  # all of its axes in one call would keep a change of mode waiting
+            held = self._ask_each(board, slots)
+        else:
+            every = board.references()
+            held = {slot: every[axis] for axis, slot in slots.items() if every}
+            # Asked for all axes at once, YARP's fakeMotionControl answers with whatever was last in a buffer.
+            if doubted := self._echo.doubted(held):
+                again = held | self._ask_each(board, {axis: slot for axis, slot in slots.items() if slot in doubted})
+                held = held if self._echo.doubted(again) else again
+        if self._driving and (fault := self._echo.look(held)):
             names = ", ".join(self._clients[number].names()) or "none any more"
             self._caught = fault._replace(detail=f"{fault.detail}. Other clients of {board.remote}: {names}")
+
+    def _ask_each(self, board: Board, slots: Mapping[int, int]) -> dict[int, float]:
+        answers = ((slot, board.reference(axis)) for axis, slot in slots.items() if self._driving)
+        return {slot: torque for slot, torque in answers if torque is not None}

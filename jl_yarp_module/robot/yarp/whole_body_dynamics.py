@@ -1,6 +1,9 @@
 """The ports of wholeBodyDynamics: its estimates of joint torques and of external wrenches."""
 
-from collections.abc import Mapping
+import math
+import time
+from collections.abc import Iterable, Mapping
+from contextlib import closing
 from typing import Any
 
 import numpy as np
@@ -8,10 +11,11 @@ import numpy as np
 from ...config import Config
 from ...runtime.locate import load_yarp
 from ..interface import WholeBody
-from .ports import connect, opened
+from .ports import connect, exists, opened, unique_name
 
 _SILENCE = 0.04  # s: four of its usual periods
 _LOOK = 0.005  # s: a faster loop need not look at every tick
+_FIRST_MESSAGE = 0.3  # s of real time
 
 
 def port_names(config: Config) -> tuple[dict[str, str], list[str]]:
@@ -22,6 +26,31 @@ def port_names(config: Config) -> tuple[dict[str, str], list[str]]:
     torques = {part: ports.torques.replace("{part}", part) for part in config.parts if ports.torques}
     wrenches = (name.replace("{part}", part) for name in ports.wrenches for part in config.parts)
     return torques, list(dict.fromkeys(wrenches))
+
+
+def foot_forces(config: Config, legs: Iterable[str]) -> dict[str, float]:
+    """The size of the force, in N, on each wrench port of these legs that speaks. It blocks.
+
+    On most robots the leg's own port is for the shin, and the sole has another.
+    """
+    if config.whole_body_dynamics == "ignored":
+        return {}
+    names: list[str] = []
+    for leg in legs:
+        for part in (leg, leg.replace("_leg", "_foot")):
+            names += [name.replace("{part}", part) for name in config.whole_body_ports.wrenches if "{part}" in name]
+            names += config.robot_profile.estimator.wrench_ports.get(part, [])
+    forces = {name: _force(name) for name in dict.fromkeys(names) if exists(name)}
+    return {name: force for name, force in forces.items() if math.isfinite(force)}
+
+
+def _force(remote: str) -> float:
+    with closing(opened(load_yarp().BufferedPortBottle(), unique_name("foot"))) as port:
+        connect(remote, port.getName())
+        give_up = time.monotonic() + _FIRST_MESSAGE
+        while (message := port.read(False)) is None and time.monotonic() < give_up:
+            time.sleep(0.002)
+        return math.hypot(*(_number(message, index) for index in range(3)))
 
 
 class _Source:
