@@ -30,11 +30,12 @@ class Echo:
             for coupling in couplings
             if set(coupling.joints) <= set(names)
         ]
-        self._sent: deque[list[float]] = deque(maxlen=max(round(_MEMORY / period), 10))
+        self._sent = np.full((max(round(_MEMORY / period), 10), len(names)), np.nan)  # a ring, with a row for each tick
+        self._count = 0
         self._echoing: set[int] = set()
         self._largest = [0.0] * len(names)  # of the echoes that were ours. No clamp can be lower
         self._foreign: deque[bool] = deque(maxlen=_LOOKS)
-        self._struck_at: object = None
+        self._struck_at = 0
 
     @classmethod
     def of(cls, config: Config) -> "Echo":
@@ -48,30 +49,28 @@ class Echo:
         return any(self._foreign)
 
     def sent(self, torque: list[float]) -> None:
-        self._sent.append(torque)
+        self._sent[self._count % len(self._sent)] = torque
+        self._count += 1
 
     def forget(self) -> None:
         self._foreign.clear()
 
     def doubted(self, held: Mapping[int, float]) -> set[int]:
         """The joints for which `held` would count as a rival's, and those that are coupled to them."""
-        doubted = self._not_ours(held, self._recent()).keys() & self._echoing
+        doubted = self._not_ours(held).keys() & self._echoing
         return doubted.union(*(slots for slots, _ in self._couplings if not doubted.isdisjoint(slots)))
 
     def look(self, held: Mapping[int, float]) -> Fault | None:
         """`held` gives one board's references, by the joints' places in the configuration."""
-        if not self._sent:
-            return None
-        latest, sent = self._sent[-1], self._recent()
-        foreign = self._not_ours(held, sent)
+        foreign, count = self._not_ours(held), self._count
         for i, value in held.items():
             if i not in foreign and abs(value) > _TOLERANCE:
                 self._echoing.update(held)
                 self._largest[i] = max(self._largest[i], abs(value))
         if (i := min(foreign.keys() & self._echoing, default=-1)) < 0:
             self._foreign.append(False)
-        elif self._struck_at is not latest:  # one stray write counts once
-            self._struck_at = latest
+        elif self._struck_at != count:  # one stray write counts once
+            self._struck_at, latest = count, self._sent[(count - 1) % len(self._sent)]
             self._foreign.append(True)
             if sum(self._foreign) >= _STRIKES:
                 seen = f"{self._names[i]} was given {foreign[i]:.2f} Nm while we sent {latest[i]:.2f}"
@@ -79,30 +78,35 @@ class Echo:
                 return Fault("other-writer", f"{seen}: another program writes to it. {fix}")
         return None
 
-    def _recent(self) -> Array:
-        """A row for each tick."""
-        return np.array(self._sent.copy()).reshape(-1, len(self._names))
-
-    def _not_ours(self, held: Mapping[int, float], sent: Array) -> dict[int, float]:
+    def _not_ours(self, held: Mapping[int, float]) -> dict[int, float]:
         """The joints that have somebody else's torque, and that torque."""
-        foreign = {i: value for i, value in held.items() if not _among(value, sent[:, i])}
+        odd = _missing(held, self._sent[:, list(held)])
+        foreign = {i: value for i, value in odd.items() if not self._clamped(i, value)}
         for slots, matrix in self._couplings:
-            if (odd := foreign.keys() & slots) and held.keys() >= set(slots):
-                motors = [held[i] for i in slots]
-                # The echoes may be of different ticks, and so may the torques that the board made them from.
-                torques = zip(slots, np.linalg.solve(matrix.T, motors).tolist(), strict=True)
-                decoded = {i: torque for i, torque in torques if not _among(torque, sent[:, i])}
-                if all(map(_among, motors, (sent[:, slots] @ matrix).T)):
-                    decoded = {}
-                if len(decoded) <= len(odd):
+            if (in_set := foreign.keys() & slots) and held.keys() >= set(slots):
+                decoded = self._decoded({i: held[i] for i in slots}, matrix)
+                if len(decoded) <= len(in_set):
                     foreign = {i: value for i, value in foreign.items() if i not in slots} | decoded
-        return {i: value for i, value in foreign.items() if not self._clamped(i, value, sent[:, i])}
+        return foreign
 
-    def _clamped(self, i: int, value: float, sent: Array) -> bool:
+    def _decoded(self, motors: Mapping[int, float], matrix: Array) -> dict[int, float]:
+        """As `_not_ours`, if the board reports these as the motors' references.
+
+        The echoes may be of different ticks, and so may the torques that the board made them from.
+        """
+        sent = self._sent[:, list(motors)]
+        if not _missing(motors, sent @ matrix):
+            return {}
+        torques = np.linalg.solve(matrix.T, list(motors.values())).tolist()
+        return _missing(dict(zip(motors, torques, strict=True)), sent)
+
+    def _clamped(self, i: int, value: float) -> bool:
         """We asked for more than `value`, and the board has never echoed more."""
         at_bound = abs(value) > max(self._largest[i] - _TOLERANCE, _TOLERANCE)
-        return at_bound and bool((sent / value > 1).any())
+        return at_bound and bool((self._sent[:, i] / value > 1).any())
 
 
-def _among(value: float, ours: Array) -> bool:
-    return bool((abs(ours - value) < _TOLERANCE).any())
+def _missing(values: Mapping[int, float], ours: Array) -> dict[int, float]:
+    """Those that are nowhere in their column of `ours`."""
+    found = (abs(ours - list(values.values())) < _TOLERANCE).any(axis=0).tolist()
+    return {i: value for (i, value), there in zip(values.items(), found, strict=True) if not there}

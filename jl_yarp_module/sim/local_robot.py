@@ -66,7 +66,7 @@ class LocalRobot:
             config, [[firmware.names[axis] for axis in axes] for axes in every], state_period, si=True
         )
         self._torque: Array = np.zeros(len(self._axes))
-        self._echo = Echo(names, config.period)
+        self._echo = Echo.of(config)
         self._rival: Fault | None = None
 
     @property

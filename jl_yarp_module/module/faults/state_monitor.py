@@ -1,6 +1,7 @@
 """Faults in the robot's state: stale or frozen encoders, jumps, lost modes and crossed limits."""
 
 import math
+from collections.abc import Callable
 
 from ...config import Config
 from ...control.compiled import Vector, kernel
@@ -12,9 +13,9 @@ from ...robot.interface import Fault, State
 BLANK = "a board reads exactly zero in every field, as one does that has not come up. Restart or calibrate it"
 MODE_LOST = "mode-lost"
 
-_FIND_THE_CAUSE = (
-    "yarprobotinterface's log names the cause: at 'start' it is usually that wholeBodyDynamics is not running, and "
-    "under load an overloaded motor. Support the limb and remove the cause, then send 'reset hardware'"
+_USUAL_CAUSE = (
+    "yarprobotinterface's log names the cause; at 'start' it is usually that wholeBodyDynamics is not running. "
+    "Remove the cause"
 )
 _JUMP = 3.0  # degrees in one sample, beyond what the speed explains
 _ABSURD_SPEED = 20.0  # times max_speed
@@ -24,11 +25,13 @@ class Monitor:
     """Call `update` once a tick. Time is counted in ticks and stamps, so a pause of the clock is none.
 
     `problem` says why the state cannot be used, `fresh` whether it is a new sample, and `t` is a time for
-    that sample which only ever moves forward.
+    that sample which only ever moves forward. `likely_cause` may know why a joint is in hardware fault.
     """
 
-    def __init__(self, config: Config, joints: Joints, timeout: float) -> None:
-        self._joints, self._boards = joints, config.parts
+    def __init__(
+        self, config: Config, joints: Joints, timeout: float, likely_cause: Callable[[str], str | None] = lambda _: None
+    ) -> None:
+        self._joints, self._boards, self._likely_cause = joints, config.parts, likely_cause
         self._timeout = timeout
         self._max_wait = math.ceil(self._timeout / config.period - 1e-9)
         self._tolerance = config.crossing_tolerance * joints.degree
@@ -61,7 +64,7 @@ class Monitor:
         if wrong := set(state.modes).difference(allowed):
             name, mode = next(pair for pair in zip(self._joints.names, state.modes, strict=True) if pair[1] in wrong)
             seen = f"{name} is in {modes.word(mode)} mode, not in {modes.word(allowed[0])} mode"
-            if idle := self._in_mode(state, modes.IDLE):
+            if idle := ", ".join(self._in_mode(state, modes.IDLE)):
                 seen += f". Unpowered: {idle}. The emergency stop does that, and so may another program"
             return self.hardware_fault(state) or Fault(MODE_LOST, seen)
         if state.compliant:
@@ -73,10 +76,14 @@ class Monitor:
         """The firmware marks one joint of a coupled set, and idles the others."""
         if not (faulted := self._in_mode(state, modes.HARDWARE_FAULT)):
             return None
-        seen = f"{faulted} {'are' if ',' in faulted else 'is'} in hardware fault, and unpowered"
-        if idle := self._in_mode(state, modes.IDLE):
-            seen += f". Left idle, and unpowered too: {idle}"
-        return Fault("hardware-fault", f"{seen}. {_FIND_THE_CAUSE}")
+        seen = f"{faulted[0]} is in hardware fault, and unpowered"
+        for words, names in (
+            ("Faulted too", faulted[1:]),
+            ("Left idle, and unpowered too", self._in_mode(state, modes.IDLE)),
+        ):
+            seen += f". {words}: {', '.join(names)}" if names else ""
+        cause = next(filter(None, map(self._likely_cause, faulted)), _USUAL_CAUSE)
+        return Fault("hardware-fault", f"{seen}. {cause}, then send 'reset hardware'")
 
     def crossing(self, state: State, space: JointSpace) -> Fault | None:
         if (i := first_outside(state.q, space.low, space.high, self._tolerance)) < 0:
@@ -84,8 +91,8 @@ class Monitor:
         q, low, high = (value[i] / self._joints.unit[i] for value in (state.q, space.low, space.high))
         return Fault("limit-crossed", f"{self._joints.names[i]} is at {q:.2f}, outside [{low:.2f}, {high:.2f}]")
 
-    def _in_mode(self, state: State, mode: str) -> str:
-        return ", ".join(name for name, own in zip(self._joints.names, state.modes, strict=True) if own == mode)
+    def _in_mode(self, state: State, mode: str) -> list[str]:
+        return [name for name, own in zip(self._joints.names, state.modes, strict=True) if own == mode]
 
     def _judge(self, state: State, last: State, dt: float) -> Fault | None:
         if state.silent:

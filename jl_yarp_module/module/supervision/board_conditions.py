@@ -19,8 +19,7 @@ def unfit_boards(controller: Controller, info: RobotInfo, state: State | None) -
             silent.append(name)
         elif not board and name in info.polled and config.geared and at_rest:
             unknown.append(name)
-        clamp = info.torque_ranges.get(name) or (board and board.torque_max.get(name))
-        if clamp and joints.max_torque[i] > clamp:
+        if (clamp := info.torque_ranges.get(name)) and joints.max_torque[i] > clamp:
             yield (
                 f"the board clamps the torque of {name} at {clamp:g} Nm (TorqueMax), and the guard would plan on "
                 f"{joints.max_torque[i]:g}. Set joints.{name}.max_torque to {clamp:g} or less"

@@ -11,6 +11,7 @@ from .standing import loaded_leg
 
 _OFFSET, _OFFSET_SHARE = 0.75, 0.02  # of a torque estimate: in Nm, and as a share of max_torque
 _WILD_SHARE, _MODEL_ERROR = 0.3, 0.25  # the most that it may be off: a share of max_torque, plus one of gravity
+_CALIBRATE = "With the limb hanging free and still, calibrate wholeBodyDynamics ('calib all' on its RPC port)"
 
 
 def reason_not_to_start(controller: Controller, state: State, info: RobotInfo | None = None) -> str | None:
@@ -66,10 +67,9 @@ def _unexpected_torque(controller: Controller, state: State) -> str | None:
     for name, measured, weight, cap in rows:
         seen = f"{name} measures {measured:.1f} Nm where the model needs {weight:.1f}"
         if _opposed(measured, weight, cap):
-            return f"{seen}. Check that its axis is not reversed in the model, 'base_rpy', and that the limb hangs free"
+            return f"{seen}. Check that its axis is not reversed in the model, and 'base_rpy'. {_CALIBRATE}"
         if not standing and _wild(measured, weight, cap, controller.config.geared):
-            fix = "With the limb hanging free and still, calibrate wholeBodyDynamics ('calib all' on its RPC port)"
-            return f"{seen}, and the board would drive the joint to make up the difference. {fix}"
+            return f"{seen}, and the board would drive the joint to make up the difference. {_CALIBRATE}"
     return standing
 
 

@@ -286,8 +286,9 @@ class Supervisor:
         config = at_board_rate(self.config, info.state_period)
         self.controller, self._holding = Controller(config, info.limits), HoldingTorque(config, info.limits)
         self.inputs, self._posture = Inputs(config, self.controller), Posture(self.controller)
-        self.monitor = Monitor(self.config, self.controller.joints, state_timeout(self.config, info.state_period))
         self.heat, self._limits = Heat(self.config), ChangedLimits(self.controller, info.limits)
+        timeout = state_timeout(self.config, info.state_period)
+        self.monitor = Monitor(self.config, self.controller.joints, timeout, self.heat.likely_cause)
         self._torque = np.zeros(len(config.joints))
 
     def _follow_limits(self) -> str | None:

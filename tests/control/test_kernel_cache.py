@@ -1,0 +1,51 @@
+"""The compiled kernels on disk. Each load is of a package of two small files, made anew from its source."""
+
+import importlib
+import os
+import sys
+
+import pytest
+
+from jl_yarp_module.control import kernel_cache
+
+HEAD = "from jl_yarp_module.control.compiled import kernel\n"
+INNER = HEAD + "GAIN = {}\n@kernel\ndef inner(x: float) -> float:\n    return x + {}\n"
+OUTER = HEAD + "from a_inner import GAIN, inner\n@kernel\ndef outer(x: float) -> float:\n    return GAIN * inner(x)\n"
+
+
+@pytest.fixture
+def load(tmp_path, monkeypatch):
+    monkeypatch.syspath_prepend(tmp_path), monkeypatch.setattr(sys, "dont_write_bytecode", True)
+    monkeypatch.setattr("numba.config.CACHE_DIR", str(tmp_path / "cache"))
+    (tmp_path / "a_outer.py").write_text(OUTER)
+
+    def load(gain=2, addend=1):
+        """Returns outer(1), and whether it had to be compiled. The file's time never changes."""
+        (tmp_path / "a_inner.py").write_text(INNER.format(gain, addend)), os.utime(tmp_path / "a_inner.py", (0, 0))
+        kernel_cache._digest.cache_clear(), importlib.invalidate_caches()
+        outer = importlib.import_module("a_outer").outer
+        del sys.modules["a_outer"], sys.modules["a_inner"]
+        return outer(1.0), bool(outer.stats.cache_misses)
+
+    return load
+
+
+def test_a_change_in_another_file_is_never_missed(load):
+    assert [load(), load(), load(gain=3), load(3, addend=4), load(3, 4)] == [
+        (4, True),
+        (4, False),
+        (6, True),
+        (15, True),
+        (15, False),
+    ]
+
+
+def test_a_file_that_is_empty_cut_short_altered_or_gone_is_made_again(load, tmp_path):
+    def altered(content):
+        return content[:2000] + bytes(64) + content[2064:]
+
+    load()
+    for suffix, damage in (("nbi", lambda _: b""), ("nbc", lambda b: b[:99]), ("nbc", altered), ("sha256", None)):
+        (path,) = tmp_path.glob(f"cache/*/a_outer*.{suffix}")
+        path.write_bytes(damage(path.read_bytes())) if damage else path.unlink()
+        assert [load(), load()] == [(4, True), (4, False)]
