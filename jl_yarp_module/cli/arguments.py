@@ -31,6 +31,14 @@ def build_parser() -> argparse.ArgumentParser:
     command("check", "robot:check", "check a configuration against the robot; moves nothing", _configuration(None))
     command("watch", "watch:watch", "show a running module in the terminal", _module_name)
 
+    add = command("follow", "follow:follow", "play a motion on a running module", _module_name)
+    add("file", metavar="FILE", help="a CSV table, a recording, a yarpdatadumper log or a yarpmotorgui sequence")
+    add("--speed", type=float, default=1.0, help="times the file's speed; 0.5 takes twice as long (1)")
+    add("--repeat", type=_at_least(int, 1), default=1, metavar="N", help="how many times to play it (1)")
+    add("--part", help="the board whose axes the columns are, if the file names no joints")
+    add("--unit", choices=("deg", "rad"), help="of the angles, where the file states none (deg)")
+    add("--yes", action="store_true", help="do not ask before moving the robot")
+
     add = command("profile", "profile:profile", "write a profile from a robot's folder of robots-configuration")
     where = "or the XML file in it that starts the robot (the folder that YARP_ROBOT_NAME finds)"
     add("folder", type=Path, nargs="?", metavar="FOLDER", help=f"a robot's folder, {where}")
@@ -71,6 +79,10 @@ def build_parser() -> argparse.ArgumentParser:
     add = command("report", "simulation:report", "compare recordings in one HTML file")
     add("recordings", type=Path, nargs="+", metavar="RECORDING")
     add("--out", type=Path, default=Path("report.html"), help="(%(default)s)")
+
+    add = command("export", "export:export", "write a recording for robot-log-visualizer")
+    add("recording", type=Path, metavar="RECORDING")
+    add("--out", type=Path, metavar="FILE.mat", help="the file to write; it must not exist (beside the recording)")
 
     add = command(
         "gazebo-world", "simulation:gazebo_world", "write a fixed-base Gazebo world", _configuration("leg-sim.yaml")

@@ -17,6 +17,7 @@ from ..robot.yarp.board import Board
 from ..robot.yarp.ports import unique_name
 from ..sim.plant.model import start_pose
 from ..sim.plant.push import Push
+from .motions import Motions
 from .pushers import Pusher, find_pusher
 from .scenario import Scenario
 
@@ -36,12 +37,13 @@ def play(scenario: Scenario, client: Client) -> Generator[Fields, None, None]:
         pusher = cleanup.enter_context(closing(find_pusher(status["robot"])))
         cleanup.callback(_restore, client, _settings(client))
         _configure(scenario, client)
+        motions = Motions(scenario, client.call)
         _approach(scenario, client, status["robot"])
         client.read()
         cleanup.callback(client.stop)
         cleanup.callback(pusher.mend)
         client.start()
-        yield from _follow(scenario, client, pusher)
+        yield from _follow(scenario, client, pusher, motions)
 
 
 def _await_state(client: Client) -> Fields:
@@ -55,14 +57,14 @@ def _await_state(client: Client) -> Fields:
     return status
 
 
-def _follow(scenario: Scenario, client: Client, pusher: Pusher) -> Iterator[Fields]:
+def _follow(scenario: Scenario, client: Client, pusher: Pusher, motions: Motions) -> Iterator[Fields]:
     began, events, pushes = client.wait(0).time, list(scenario.events), sorted(scenario.pushes, key=lambda p: p.at)
     applied: list[Push] = []  # with the times at which they really began
     for count in itertools.count():
         fields = client.read(timeout=30, every=True).fields
         t = fields["time"] = fields["time"] - began
         # On a busy machine the telemetry that we have read trails the robot, so ask it for the time.
-        if (events or pushes) and count % 4 == 0 and (status := client.status())["state"] != "fault":
+        if (events or pushes or motions.pending) and count % 4 == 0 and (status := client.status())["state"] != "fault":
             now = status["time"] - began
             while events and events[0].at <= now:
                 words = events.pop(0).words
@@ -72,6 +74,7 @@ def _follow(scenario: Scenario, client: Client, pusher: Pusher) -> Iterator[Fiel
                     client.call(*words)
             while pushes and pushes[0].at <= now:
                 applied.append(pushes[0].model_copy(update={"at": pusher.apply(pushes.pop(0), now + began) - began}))
+            motions.advance(now)
         if pusher.simulated:
             fields["wrench"] = [*sum((pusher.force(push, t) for push in applied), np.zeros(3)), 0.0, 0.0, 0.0]
         yield fields

@@ -16,6 +16,7 @@ from ..robot.interface import WholeBody
 from ..robot.rpc_arguments import typed
 from ..sim.console import Console
 from ..sim.local_robot import LocalRobot
+from .motions import Motions
 from .scenario import Scenario
 
 log = logging.getLogger(__name__)
@@ -67,6 +68,7 @@ def simulate(scenario: Scenario) -> Iterator[Fields]:
     rig, unit = LocalRig(scenario.config), np.array(scenario.config.units)
     rig.start_at_rest()
     began, events = rig.plant.t, list(scenario.events)
+    motions = Motions(scenario, lambda *words: rig.commands.run(words))
     for push in scenario.pushes:
         rig.plant.add_push(push.model_copy(update={"at": began + push.at}))
     for _ in range(scenario.ticks):
@@ -79,6 +81,8 @@ def simulate(scenario: Scenario) -> Iterator[Fields]:
                     raise InputError(f"{scenario.title}: at {event.at:g} s, '{event.do}': {error}") from None
             if warning := rig.supervisor.inputs.warning:
                 log.warning("at %g s, %s", event.at, warning)
+        if rig.supervisor.fault is None:
+            motions.advance(rig.plant.t - began)
         pushed = WholeBody(unit * np.nan, np.array([[*rig.plant.force, 0, 0, 0]]))
         fields = rig.tick()._replace(whole_body=pushed).fields(unit)
         fields["time"] -= began

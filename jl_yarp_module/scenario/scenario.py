@@ -1,4 +1,4 @@
-"""A scenario file: a configuration, commands and pushes on a timeline."""
+"""A scenario file: a configuration, commands, motions and pushes on a timeline."""
 
 import math
 from collections.abc import Iterable
@@ -13,6 +13,7 @@ from ..config import Config, merged, parse_config
 from ..description.files.shipped import find_file
 from ..description.files.yaml_file import NonNegative, Positive, Section, read_yaml, validate
 from ..errors import ConfigError, unknown
+from ..motion.request import Request
 from ..recording.format import RecordingWriter
 from ..recording.run import Run
 from ..recording.telemetry import Fields
@@ -31,6 +32,12 @@ class Event(Section):
         return typed(self.do)
 
 
+class Cue(Request):
+    """A motion to play, as `jl-yarp follow` would."""
+
+    at: NonNegative = 0.0
+
+
 class _ScenarioFile(Section):
     title: str = ""
     config: str | None = None
@@ -38,6 +45,7 @@ class _ScenarioFile(Section):
     duration: Annotated[Positive, Field(le=86400)]
     events: list[Event] = Field(default=[])
     pushes: list[Push] = Field(default=[])
+    motions: list[Cue] = Field(default=[])
     stop_past: NonNegative | None = None
 
 
@@ -49,6 +57,7 @@ class Scenario(Section):
     duration: float
     events: list[Event]
     pushes: list[Push]
+    motions: list[Cue] = Field(default=[])
     stop_past: float | None = None  # end the run when a joint is this far past a limit
 
     def changed(self, **changes: Any) -> "Scenario":
@@ -88,6 +97,11 @@ def load_scenario(name: str | Path) -> Scenario:
         if push.frame not in (None, *links):
             short = [link for link in links if len(link) < 16]
             raise ConfigError(f"{path}: pushes.{index}.frame: {unknown('link', push.frame, short)}")
+    motions = []
+    for index, cue in sorted(enumerate(file.motions), key=lambda entry: entry[1].at):
+        if not (found := folder.absolute() / Path(cue.file.replace("\\", "/")).expanduser()).exists():
+            raise ConfigError(f"{path}: motions.{index}.file: no file at {found}")
+        motions.append(cue.model_copy(update={"file": str(found)}))
     events = sorted(file.events, key=lambda event: event.at)
     return Scenario(
         title=file.title or path.stem,
@@ -96,6 +110,7 @@ def load_scenario(name: str | Path) -> Scenario:
         events=events,
         pushes=file.pushes,
         stop_past=file.stop_past,
+        **({"motions": motions} if motions else {}),  # unset, so that `save` writes what earlier releases can read
     )
 
 

@@ -56,6 +56,7 @@ class Commands:
             "get path": ("", "the seconds played, and those left", lambda _: self._get_path()),
             "get config": ("", "as at launch: JSON, in pieces", lambda _: self._get_config()),
             "get posture": ("", "where the joints that are not controlled stand", lambda _: self._get_posture()),
+            "get axes": ("", "each part's axes, in its board's order", lambda _: self._get_axes()),
             "get input": ("", "", lambda _: [supervisor.inputs.input]),
             "get law": ("", "", lambda _: [supervisor.controller.law]),
             "get guard": ("", "", lambda _: ["on" if supervisor.controller.guarded else "off"]),
@@ -128,6 +129,9 @@ class Commands:
     def _get_config(self) -> Answer:
         text = json.dumps(self._supervisor.config.plain())
         return [text[at : at + _PIECE] for at in range(0, len(text), _PIECE)]
+
+    def _get_axes(self) -> Answer:
+        return [[part, *names] for part, names in self._supervisor.robot.info.axes.items()]
 
     def _get_posture(self) -> Answer:
         state, model = self._supervisor.last_state, self._supervisor.config.urdf.joints

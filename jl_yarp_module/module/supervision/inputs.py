@@ -26,6 +26,10 @@ class Inputs:
     """
 
     _wish: Array | None  # the last torque from outside, while it is fresh
+    target: Array
+    _reference: Reference
+    _moving: bool  # whether the reference is a sinusoid or a path, and not on its way to rest
+    _path: Path | None
     _for_stand_in: bool
     _t: float
     _q: Array
@@ -102,7 +106,9 @@ class Inputs:
             self._follow(self._reference, path(self._t + BRAKING)[0])
             return BRAKING
         q, dq, ddq = self._reference(self._t)
-        return self._move(self._targets.inside_limits(q + 2 * dq / Move.POLE + ddq / Move.POLE**2))
+        rest = q + 2 * dq / Move.POLE + ddq / Move.POLE**2
+        seconds = self._move(self._targets.inside_limits(rest))
+        return seconds if dq.any() or ddq.any() or (self.target != q).any() else 0.0
 
     def stream(self, q: Array, dq: Array | None = None, ddq: Array | None = None) -> None:
         """One point of a motion. A joint that it takes past a wall rests there, and the others go on."""
@@ -136,7 +142,9 @@ class Inputs:
         self._path = path
 
     def extend_path(self, points: Array) -> None:
-        self._extend(path := self._playing(), points)
+        if self._t > (path := self._playing()).brakes_at:
+            raise InputError("the path has run out of points, and has been brought to rest")
+        self._extend(path, points)
         self._follow(self._reference, path.last, moving=True)
         self._path = path
 
@@ -216,8 +224,6 @@ class Inputs:
     def _playing(self) -> Path:
         if self._path is None:
             raise InputError("no path is playing: none was set, or another command has replaced it")
-        if self._t > self._path.brakes_at:
-            raise InputError("the path has run out of points, and has been brought to rest")
         return self._path
 
     def _extend(self, path: Path, points: Array) -> None:
@@ -256,7 +262,7 @@ class Inputs:
         """`target` is where the reference is heading, or the centre that it swings about by `reach`."""
         self._reference, self.target, self._reach = reference, target, reach
         self._moving, self.at_wall = moving, at_wall
-        self._path: Path | None = None
+        self._path = None
         self.controller.set_reference(reference)
 
     def _check_input(self) -> None:

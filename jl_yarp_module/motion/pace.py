@@ -1,0 +1,122 @@
+"""How fast each stretch of a curve can be played. All joints slow down together, so its shape is kept.
+
+Played at the rate r, a curve q(s) has the speed r q′ and needs the torque r² (M q″ + C q′) + G.
+"""
+
+from collections.abc import Callable, Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy.interpolate import CubicSpline
+from scipy.ndimage import minimum_filter1d, uniform_filter1d
+
+from ..config import Config
+from ..control.arrays import Array
+from ..control.controller import Controller
+from ..description.motors import DriveFigures, drive_figures, motor_drive
+from .smoothing import STEP
+
+_SPEED_SHARE = 0.95  # of max_speed, and
+_TORQUE_SHARE = 0.9  # of each cap: the rest is for feedback
+_SLOWEST = 0.1  # for a torque. What is too much even then is the limb's weight
+_HALVINGS = 8
+_BLENDING = 0.6  # s of the curve over which the rate changes
+_EASING = 100.0  # °/s², on average: to reach the speed of a curve that begins under way, and to stop at its end
+_LONGEST_EASING = 0.6  # s
+_AT_REST = 5.0  # °/s
+
+
+class Bound(NamedTuple):
+    """The highest rate that one kind of cap allows, for each point and joint. NaN where no rate is slow enough."""
+
+    cap: str
+    rates: Array
+
+
+def bounds(controller: Controller, curve: Array, asked: float) -> Iterator[Bound]:
+    """None of the rates is above the one `asked` for."""
+    joints, model = controller.joints, controller.model
+    dq = np.gradient(curve, STEP, axis=0)
+    ddq = np.gradient(dq, STEP, axis=0)
+    yield Bound("max_speed", np.minimum(asked, _SPEED_SHARE * joints.max_speed / np.maximum(abs(dq), 1e-9)))
+    inertial, weight = np.empty_like(curve), np.empty_like(curve)
+    for i, q in enumerate(curve):
+        model.update(q, dq[i])
+        moving, weight[i] = model.M.dot(ddq[i]) + model.bias, model.gravity()
+        inertial[i] = moving - weight[i]
+
+    def highest(load: Callable[[Array], Array], cap: Array) -> Array:
+        return _highest_rate(lambda r: abs(load(r)) <= _TORQUE_SHARE * cap, np.full_like(curve, asked))
+
+    if not controller.config.geared:
+        yield Bound("max_torque", highest(lambda r: r * r * inertial + weight, joints.max_torque))
+        return
+    # The model's M has the stated rotors, which are counted at the motors here.
+    inertial -= ddq * [joint.rotor_inertia for joint in controller.config.joints.values()]
+    C, drive = _coupling(controller.config), _drives(controller.config)
+    T = np.linalg.inv(C)
+    speed, link, link_weight = dq.dot(T.T), inertial.dot(C), weight.dot(C)  # at the motors
+    a = link + drive.rotor_inertia * ddq.dot(T.T)
+    b, c = drive.viscous * speed, link_weight + drive.coulomb * np.sign(speed)
+    yield Bound("peak torque", highest(lambda r: r * r * a + r * b + c, np.array(drive.peak_torque)))
+    b = b + drive.back_emf * speed
+    yield Bound("top speed", highest(lambda r: r * r * a + r * b + c, np.array(drive.output_cap)))
+    # The board's loop asks the motor for feedforward · τ_ref + k (τ_ref − τ), and τ_ref has a cap too.
+    k, gain = drive.loop_gain, np.maximum(drive.feedforward + drive.loop_gain, 1e-9)
+    a, b, c = ((term / gain).dot(T) for term in (a + k * link, b, c + k * link_weight))
+    yield Bound("max_torque", highest(lambda r: r * r * a + r * b + c, joints.max_torque))
+
+
+def blended(rates: Array) -> Array:
+    """A rate that changes smoothly, and is nowhere above `rates`."""
+    half = round(_BLENDING / STEP / 4)
+    lowest = minimum_filter1d(rates, 4 * half + 1, mode="nearest")
+    return uniform_filter1d(uniform_filter1d(lowest, 2 * half + 1, mode="nearest"), 2 * half + 1, mode="nearest")
+
+
+def duration(rates: Array) -> Array:
+    """The time at which each point is played."""
+    return np.concatenate(([0.0], np.cumsum(STEP * 2 / (rates[1:] + rates[:-1]))))
+
+
+def resampled(curve: Array, rates: Array, degree: Array, step: float) -> Array:
+    """The curve at these rates, a point every `step`. It begins and ends at rest, though the curve may not."""
+    t = duration(rates)
+    spline = CubicSpline(t, curve)
+    speeds = np.max(abs(spline([0, t[-1]], 1)) / degree, axis=1)
+    first, last = np.minimum(speeds / _EASING, min(_LONGEST_EASING, t[-1])) * (speeds > _AT_REST)
+    total = t[-1] + (first + last) / 2
+    clock = np.minimum(step * np.arange(np.ceil(total / step - 1e-6) + 1), total)
+    return spline(clock - _lost(clock, first) - (last / 2 - _lost(total - clock, last)))
+
+
+def _lost(clock: Array, easing: float) -> Array:
+    """How far behind the clock a rate falls that rises smoothly from 0 to 1 in `easing`."""
+    u = np.minimum(clock / easing, 1) if easing else 0 * clock
+    return easing * (u - u**3 + u**4 / 2)
+
+
+def _highest_rate(fits: Callable[[Array], Any], asked: Array) -> Array:
+    """By bisection."""
+    low, high = _SLOWEST * np.minimum(asked, 1), asked
+    possible = fits(low)
+    for _ in range(_HALVINGS):
+        good = fits(middle := (low + high) / 2)
+        low, high = np.where(good, middle, low), np.where(good, high, middle)
+    return np.where(fits(asked), asked, np.where(possible, low, np.nan))
+
+
+def _drives(config: Config) -> DriveFigures:
+    """Each figure is a vector over the joints."""
+    return DriveFigures(*np.array([drive_figures(config, name, motor_drive(config, name)) for name in config.joints]).T)
+
+
+def _coupling(config: Config) -> Array:
+    """C, in q̇ = C θ̇. A set that is only partly controlled is taken as uncoupled."""
+    names = list(config.joints)
+    C = np.eye(len(names))
+    for coupling in config.robot_profile.couplings:
+        if set(coupling.joints) <= set(names):
+            places = [names.index(name) for name in coupling.joints]
+            C[np.ix_(places, places)] = coupling.matrix
+    return C
