@@ -15,7 +15,7 @@ Limits = tuple[float, float]
 
 _FASTEST = 5.0  # rad/s: the default speed limit, where the model's is higher
 _TORQUE_SWING = 0.02  # s: by default the torque may go from zero to its maximum in this time
-_STANDOFF_SHARE = 0.04  # the standoff takes at most this much of a joint's range
+_STANDOFF_SHARE = 0.36  # the standoff takes at most this much of a joint's range: the usual one fits in 7°
 
 
 @dataclass(frozen=True)
@@ -41,6 +41,17 @@ class Joints:
         lows, highs, sources = self.low.copy(), self.high.copy(), list(self.sources)
         lows[index], highs[index], sources[index] = low, high, ("command", "command")
         return replace(self, low=lows, high=highs, sources=sources)
+
+
+def narrow_range_warning(joints: Joints, standoff: float) -> str | None:
+    """Names the joints whose range is too narrow for the whole `standoff`. None if there are none."""
+    wanted, kept = standoff * joints.degree, joints.standoff(standoff)
+    texts = [
+        f"{joints.names[i]} has a range of {(joints.high[i] - joints.low[i]) / joints.unit[i]:.3g} and needs "
+        f"{wanted[i] / _STANDOFF_SHARE / joints.unit[i]:.3g} for its standoff"
+        for i in np.flatnonzero(kept < wanted).tolist()
+    ]
+    return f"{'; '.join(texts)}, so a push may carry it past a limit. Widen the limits" if texts else None
 
 
 def limits_by_source(config: Config, name: str, board: Mapping[str, Limits]) -> dict[str, Limits]:

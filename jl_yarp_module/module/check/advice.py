@@ -7,7 +7,7 @@ import numpy as np
 from ...config import Config
 from ...control.controller import Controller
 from ...control.gains import bare_loop_growth, impedance, lightest_inertia
-from ...control.joints import Limits, limits_by_source, missing_torque_caps
+from ...control.joints import Limits, limits_by_source, missing_torque_caps, narrow_range_warning
 from ...description.motors import available_torque, drive_figures
 from .finding import Finding as Finding
 from .profile_advice import profile_findings
@@ -56,6 +56,8 @@ def _limits(controller: Controller, board: Mapping[str, Limits]) -> Iterator[Fin
         yield Finding(
             "ok", "limits", f"{name} [{joints.low[i] / unit:g}, {joints.high[i] / unit:g}], the tightest of: {said}"
         )
+    if warning := narrow_range_warning(controller.joints, config.standoff):
+        yield Finding("warning", "limits", warning)
     for limit in config.all_coupled_limits:
         if limit.name in controller.coupled.names:
             terms = " ".join(f"{weight:+g} {name}" for name, weight in limit.joints.items())

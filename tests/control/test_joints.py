@@ -1,0 +1,27 @@
+"""The standoff of a joint that is fenced in."""
+
+import numpy as np
+import pytest
+
+from jl_yarp_module.control.controller import Controller
+from jl_yarp_module.control.joints import narrow_range_warning
+from jl_yarp_module.module.check.advice import advise
+from tests.robots import leg
+
+
+def fenced(width, standoff):
+    return Controller(leg(standoff=standoff, joints={"r_knee": {"limits": [-60, -60 + width]}}))
+
+
+@pytest.mark.parametrize(("width", "standoff"), [(7, 2.5), (10, 2.5), (10, 3.5), (40, 6)])
+def test_a_fenced_joint_keeps_its_whole_standoff(width, standoff):
+    joints = fenced(width, standoff).joints
+    assert np.degrees(joints.standoff(standoff)) == pytest.approx([standoff, standoff])
+    assert narrow_range_warning(joints, standoff) is None
+
+
+def test_a_range_too_narrow_for_it_is_warned_of():
+    controller = fenced(5, 2.5)
+    assert np.degrees(controller.joints.standoff(2.5)) == pytest.approx([2.5, 1.8])
+    (warning,) = [one.text for one in advise(controller, {}) if one[:2] == ("warning", "limits")]
+    assert warning.startswith("r_knee has a range of 5 and needs 6.94") and "r_hip_pitch" not in warning
