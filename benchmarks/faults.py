@@ -41,7 +41,7 @@ class Watched(Controller):
 
     def reset(self, t: float, q: ArrayLike, dq: ArrayLike, torque: ArrayLike | None = None) -> None:
         super().reset(t, q, dq, torque)
-        self._watch, self.alarm = LostControl(self.joints), None
+        self._watch, self.alarm = LostControl(self.config, self.joints), None
 
     def step(self, t: float, q: ArrayLike, dq: ArrayLike) -> Output:
         return self._show(t, np.asarray(dq), super().step(t, q, dq))

@@ -33,7 +33,7 @@ def replay(path: Path) -> tuple[int, int, str]:
     config = parse_config({"robot": "icub", "model": MODEL, "joints": {name: {} for name in names}})
     controller, assembler, heat = Controller(config), StateAssembler(config, [names], config.period), Heat(config)
     joints, zero = controller.joints, np.zeros(len(names))
-    monitor, watch = Monitor(config, joints, state_timeout(config, config.period)), LostControl(joints)
+    monitor, watch = Monitor(config, joints, state_timeout(config, config.period)), LostControl(config, joints)
     first, *rest = map(reading, path.read_text().splitlines())
     monitor.update(assembler.state([first], []))
     alarms, hottest = 0, 0.0

@@ -5,7 +5,9 @@ from collections import deque
 
 from .interface import Reading
 
-_SHORT = 0.9  # of the usual step. The real robot's logs never have more than 4 such steps among 6
+# Shares of the usual pace, for one step and for a run of steps. 2 silent axes of 13 leave 0.85 of it.
+_SHORT, _SLOW = 0.96, 0.92
+_FAST_WRAPPER = 4  # broadcasts in a tick, from which on ticks set the steps
 _NEAR_ZERO = 0.5  # degrees: a few encoder counts
 
 
@@ -35,7 +37,8 @@ class PartialSilence:
 
     def __init__(self, period: float, state_period: float, timeout: float) -> None:
         self._period, self._state_period = period, state_period
-        self._usual = state_period * max(math.floor(period / state_period + 0.1), 1)
+        broadcasts = max(math.floor(period / state_period + 0.1), 1)
+        self._usual = period if broadcasts >= _FAST_WRAPPER else state_period * broadcasts
         self._steps = max(math.ceil(timeout / self._usual - 0.1), 4) + 2
         self._recent: deque[tuple[int, Reading]] = deque(maxlen=self._steps + 1)
         self._short = deque([False] * self._steps, maxlen=self._steps)
@@ -59,7 +62,7 @@ class PartialSilence:
 
     def _judge(self) -> list[int]:
         _, (first_tick, first), *_, (last_tick, last) = self._recent
-        if last.stamp - first.stamp > _SHORT * (last_tick - first_tick) * self._period:
+        if last.stamp - first.stamp > _SLOW * (last_tick - first_tick) * self._period:
             return []  # the stamps keep up with our ticks, so the board is only faster than it seemed
         readings = [said for _, said in self._recent][1:]
         return [

@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from benchmarks.silent_board import PARTS, false_alarms, seen_after
 from jl_yarp_module.robot.frozen_encoders import PartialSilence
 from jl_yarp_module.robot.interface import Reading
 from jl_yarp_module.robot.torque_echo import Echo
@@ -25,6 +26,11 @@ def test_slow_stamps_with_frozen_axes_are_seen_within_the_timeout_and_5_periods(
     tick, axes = first_alarm(stamps, PartialSilence(period, state_period, timeout))
     assert axes == [4, 5] and 0 < (tick - 200) * period <= timeout + 5 * max(period, state_period)
     assert first_alarm(stamps, PartialSilence(period, state_period, timeout), frozen=()) is None
+
+
+@pytest.mark.parametrize("part", PARTS.values(), ids=PARTS)
+def test_a_silent_board_is_seen_as_soon_in_any_part_through_jitter_and_a_fast_wrapper(part):
+    assert all(0 < seen_after(part, seed) < 0.1 for seed in range(25)) and not false_alarms(part, minutes=1)
 
 
 @pytest.mark.parametrize("speed", [0, 0.1, 0.5, 0.8])

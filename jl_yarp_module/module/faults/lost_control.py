@@ -1,8 +1,9 @@
 """Notices that control is lost, whatever the cause, from states and torques alone."""
 
+from ...config import Config
 from ...control.joints import Joints
 from ...robot.interface import Fault
-from .false_speed import FalseSpeed
+from .false_speed import FalseSpeed, free_play
 from .observation import INTERVAL, Observation
 from .oscillation import Oscillation
 from .runaway import Runaway
@@ -11,8 +12,9 @@ from .runaway import Runaway
 class LostControl:
     """Make one for each stay in torque mode, and show it each tick that is `due`."""
 
-    def __init__(self, joints: Joints) -> None:
-        self._speed, self._runaway, self._oscillation = FalseSpeed(joints), Runaway(joints), Oscillation(joints)
+    def __init__(self, config: Config, joints: Joints) -> None:
+        self._speed = FalseSpeed(joints, free_play(config, joints))
+        self._runaway, self._oscillation = Runaway(joints), Oscillation(joints)
         self._last: Observation | None = None
 
     def due(self, t: float) -> bool:

@@ -4,8 +4,7 @@ from collections.abc import Iterator
 
 from ...control.controller import Controller
 from ...robot.interface import RobotInfo, State
-
-NO_SPEEDS = "On a CAN robot, set broadcast_vel_acc to 1 in the part's motorControl file, and restart the robot"
+from ..faults.false_speed import NO_SPEEDS
 
 
 def unfit_boards(controller: Controller, info: RobotInfo, state: State | None) -> Iterator[str]:

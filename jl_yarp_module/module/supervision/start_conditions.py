@@ -7,20 +7,18 @@ from ...control.controller import Controller
 from ...robot import modes
 from ...robot.interface import RobotInfo, State
 from .board_conditions import unfit_boards
-from .standing import loaded_leg
+from .standing import legs, loaded_leg
 
 _OFFSET, _OFFSET_SHARE = 0.75, 0.02  # of a torque estimate: in Nm, and as a share of max_torque
 _WILD_SHARE, _MODEL_ERROR = 0.3, 0.25  # the most that it may be off: a share of max_torque, plus one of gravity
-_CALIBRATE = "With the limb hanging free and still, calibrate wholeBodyDynamics ('calib all' on its RPC port)"
 
 
 def reason_not_to_start(controller: Controller, state: State, info: RobotInfo | None = None) -> str | None:
-    """The first of them."""
     config = controller.config
     for name in config.joints if config.geared else ():
         if why := config.robot_profile.why_no_torque_control(name):
             return f"{name} cannot be torque-controlled: {why}"
-    return next(unfit_boards(controller, info or RobotInfo(), state), None) or unfit_pose(controller, state)
+    return "; and ".join(unfit_boards(controller, info or RobotInfo(), state)) or unfit_pose(controller, state)
 
 
 def unfit_pose(controller: Controller, state: State) -> str | None:
@@ -61,16 +59,19 @@ def too_close_for_bare_law(controller: Controller, q: Array) -> str | None:
 
 
 def _unexpected_torque(controller: Controller, state: State) -> str | None:
-    joints, gravity = controller.joints, controller.model.bias
-    rows = list(zip(joints.names, state.torque.tolist(), gravity.tolist(), joints.max_torque.tolist(), strict=True))
-    standing = loaded_leg(controller.config, state, gravity)
-    for name, measured, weight, cap in rows:
-        seen = f"{name} measures {measured:.1f} Nm where the model needs {weight:.1f}"
+    config, joints, gravity = controller.config, controller.joints, controller.model.bias
+    standing, wild = loaded_leg(config, state, gravity), None
+    in_legs = [i for slots in legs(config).values() for i in slots]
+    for i, (measured, weight, cap) in enumerate(zip(state.torque, gravity, joints.max_torque, strict=True)):
+        seen = f"{joints.names[i]} measures {measured:.1f} Nm where the model needs {weight:.1f}"
+        free = "the robot on its pole and its feet clear" if i in in_legs else "the limb free and still"
+        fix = f"With {free}, calibrate wholeBodyDynamics ('calib all' on its RPC port)"
         if _opposed(measured, weight, cap):
-            return f"{seen}. Check that its axis is not reversed in the model, and 'base_rpy'. {_CALIBRATE}"
-        if not standing and _wild(measured, weight, cap, controller.config.geared):
-            return f"{seen}, and the board would drive the joint to make up the difference. {_CALIBRATE}"
-    return standing
+            reversed_axis = f"{seen}. Check that its axis is not reversed in the model, and 'base_rpy'"
+            return f"{reversed_axis}. Or else {standing}" if standing else f"{reversed_axis}. {fix}"
+        if _wild(measured, weight, cap, config.geared):
+            wild = wild or f"{seen}, and the board would drive the joint to make up the difference. {fix}"
+    return standing or wild
 
 
 def _wild(measured: float, weight: float, cap: float, geared: bool) -> bool:

@@ -203,10 +203,8 @@ class Supervisor:
             self._advance_waiting(state)
         elif self.phase is Phase.ENTERING and state and not self.robot.switching and set(state.modes) == {modes.TORQUE}:
             self.inputs.begin(self.monitor.t, state.q, state.dq, self._torque)
-            self._coupled, self._lost_control = (
-                CoupledCrossing(self.controller, state.q),
-                LostControl(self.controller.joints),
-            )
+            self._coupled = CoupledCrossing(self.controller, state.q)
+            self._lost_control = LostControl(self.config, self.controller.joints)
             self._go(Phase.ACTIVE)
             self._starting.answer()
         elif self.phase is Phase.LEAVING:

@@ -2,13 +2,16 @@
 
 import subprocess
 import threading
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, contextmanager, suppress
 
 import pytest
 
 from jl_yarp_module import JlError
+from jl_yarp_module.module.check import preflight
 from jl_yarp_module.robot import modes
 from jl_yarp_module.robot.yarp.board import Board
+from jl_yarp_module.runtime.locate import load_yarp
 from tests.cli.test_check import check, has
 from tests.lab import eventually
 
@@ -106,3 +109,28 @@ def test_help_has_a_line_for_each_command_in_yarp_rpc_and_stays_a_list_for_progr
     entries = running.client.call("help")
     assert ["stop", "return to position mode"] in entries and len(lines) > len(entries)
     assert max(map(len, lines)) < 160 and "memory leak" not in running.log(running.module)
+
+
+def test_a_straight_leg_that_carries_the_robot_is_refused_by_its_foots_wrench(running):
+    running.client.stop()
+    (
+        running.sim("place r_hip_pitch 0"),
+        running.sim("place r_knee -1"),
+        running.sim("push force r_sole 0 0 160 0.01 99 1"),
+    )
+    running.client.wait(0.1)
+    with pytest.raises(JlError, match=r"the legs carry the robot: .*Wrench:o reads 160 N.*on its pole"):
+        running.client.start()
+    assert ("problem", "base") in [finding[:2] for finding in preflight.check(running.config)] and running.released()
+    running.sim("release"), running.client.wait(0.1), running.client.start()
+
+
+def test_the_time_of_a_reply_never_passes_for_the_stamp_of_the_state(running):
+    """The simulator stamps its replies with the time of day. On one client they overwrite the state's stamp."""
+    with closing(Board(LEG, "/test/caller")) as board, ThreadPoolExecutor(1) as pool:
+        eventually(board.stamp)
+        calls, latest = pool.submit(lambda: [board.references() for _ in range(800)]), 0
+        while not calls.done():
+            latest = max(latest, board.stamp())
+        assert all(calls.result()) and 0 < latest <= running.sim("state")["time"]
+        assert not load_yarp().Network.isConnected(f"{LEG}/stateExt:o", "/test/caller/calls/stateExt:i")

@@ -119,7 +119,8 @@ def test_an_overloaded_motor_is_announced_long_before_the_firmware_drops_it():
         share, warning = heat.share, heat.warning
         warned = warned or (warning and rig.plant.t)
         rig.tick()
-    assert rig.supervisor.fault.name == "hardware-fault" and rig.plant.t - warned > 8 and share > 0.6
+    assert rig.supervisor.fault.name == "hardware-fault" and "overload" in rig.supervisor.fault.detail
+    assert "wholeBodyDynamics" not in rig.supervisor.fault.detail and rig.plant.t - warned > 8 and share > 0.6
     assert "r_knee" in warning and "nominal 16.9 Nm" in warning
 
     assert warning in shown({"warning": warning}, None)

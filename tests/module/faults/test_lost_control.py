@@ -45,7 +45,7 @@ def alarm(error, torque, command=lambda t: 0.0, speed_lag=0.0, seconds=5):
     """The knee follows `command` but for `error`, in degrees."""
     joints, t = resolve_joints(leg()), np.arange(0, seconds, 0.01)
     asked = np.radians(-50 + command(t) + 0 * t)
-    q, speed, watch = asked + np.radians(error(t)), 0.0, LostControl(joints)
+    q, speed, watch = asked + np.radians(error(t)), 0.0, LostControl(leg(), joints)
     for row in zip(t, q, np.gradient(q, t), torque(t) + 0 * t, asked, strict=True):
         speed += (row[2] - speed) * 0.01 / (speed_lag + 0.01)
         q_, dq, tau, ref = (np.array([0.0, value]) for value in (row[1], speed, row[3], row[4]))
@@ -78,3 +78,21 @@ def test_a_lasting_oscillation_is_a_fault_and_a_dying_commanded_or_hand_led_one_
 
 def test_a_filtered_speed_is_no_false_speed():
     assert alarm(lambda t: np.clip(280 * (t - 1), 0, 30), lambda t: 0, speed_lag=0.032)[0] is None
+
+
+@pytest.mark.parametrize("drive", ["voltage", "current"])
+@pytest.mark.parametrize(
+    "hip", [{"cable_stiffness": 360, "cable_damping": 0.7}, {"backlash": 3}], ids=["cable", "play"]
+)
+def test_a_link_that_moves_while_its_motor_stands_is_no_false_speed(drive, hip):
+    plant = {"drive": drive} | {key: {"r_hip_pitch": value} for key, value in hip.items()}
+    rig = active(shipped("leg-robot").changed(plant=plant))
+    for push in (12, -12, 20):
+        rig.do(f"sim push torque r_hip_pitch {push} 0.02 0.5 0.02"), ticks(rig, 54)
+    assert rig.supervisor.state == "active"
+
+
+def test_more_slack_than_that_is_named_as_a_cause():
+    rig = active(shipped("leg-robot").changed(law="gravity", plant={"backlash": {"r_knee": 15}, "coulomb": 20}))
+    rig.do("sim push torque r_knee -6 0.1 1 0.1"), ticks(rig, 100)
+    assert rig.supervisor.fault.name == "false-speed" and "slack" in rig.supervisor.fault.detail

@@ -83,6 +83,17 @@ def test_an_echo_at_a_clamp_that_nobody_told_of_is_ours_and_a_rival_is_still_see
     assert rig.supervisor.fault.name == "other-writer"
 
 
+@pytest.mark.parametrize("axis", ["r_shoulder_pitch", "finger_5"])
+def test_a_silent_board_with_2_of_13_axes_behind_a_fast_wrapper_is_seen_at_once(axis):
+    names = [*shipped("arm").joints, "r_wrist_pitch", "r_wrist_yaw", *(f"finger_{n}" for n in range(6))]
+    cuts = (0, 2), (2, 4), (4, 7), (7, 11), (11, 13)
+    boards = [{"name": f"b{a}", "part": "right_arm", "joints": names[a:b]} for a, b in cuts]
+    rig = active(arm(firmware={"boards": boards, "state_period": 0.001, "stamp_jitter": 0.001}))
+    assert ticks(rig, 50)[-1].state == "active"
+    rig.do(f"sim fail board {axis}"), ticks(rig, 8)
+    assert rig.supervisor.fault.name == "stale-state" and axis in rig.supervisor.fault.detail
+
+
 def test_limits_that_changed_on_the_board_are_kept_from_the_next_start_with_all_that_the_user_set():
     rig = LocalRig(leg())
     for line in ("set law gravity", "set limits r_hip_pitch -20 30", "set limits r_knee -90 -5"):
