@@ -15,7 +15,7 @@ from ..robot.yarp.link import Link
 from ..robot.yarp.name_server import NameServerWatch
 from ..robot.yarp.ports import bounded, in_background
 from ..robot.yarp.whole_body_dynamics import WholeBodyPorts, foot_forces
-from .supervision.standing import legs, loaded_foot
+from .refusals.standing import legs, loaded_foot
 from .watchdog.heartbeat import Watchdog
 
 log = logging.getLogger(__name__)

@@ -16,9 +16,9 @@ from ...robot.yarp.ports import bounded, exists, require_name_server, unique_nam
 from ...robot.yarp.whole_body_dynamics import WholeBodyPorts, foot_forces
 from ...runtime.locate import find_runtime
 from ..faults.state_monitor import BLANK
+from ..refusals.standing import legs, loaded_foot
+from ..refusals.unfit_boards import unfit_boards
 from ..simulators import for_gazebo
-from ..supervision.board_conditions import unfit_boards
-from ..supervision.standing import legs, loaded_foot
 from ..supervision.start_conditions import unfit_pose
 from .advice import Finding as Finding
 from .advice import advise

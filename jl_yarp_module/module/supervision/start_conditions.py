@@ -6,11 +6,8 @@ from ...control.arrays import Array
 from ...control.controller import Controller
 from ...robot import modes
 from ...robot.interface import RobotInfo, State
-from .board_conditions import unfit_boards
-from .standing import legs, loaded_leg
-
-_OFFSET, _OFFSET_SHARE = 0.75, 0.02  # of a torque estimate: in Nm, and as a share of max_torque
-_WILD_SHARE, _MODEL_ERROR = 0.3, 0.25  # the most that it may be off: a share of max_torque, plus one of gravity
+from ..refusals.torque_estimate import unexpected_torque
+from ..refusals.unfit_boards import unfit_boards
 
 
 def reason_not_to_start(controller: Controller, state: State, info: RobotInfo | None = None) -> str | None:
@@ -41,7 +38,7 @@ def unfit_pose(controller: Controller, state: State) -> str | None:
             return f"{_where(controller, state.q, i)}: {outside}. Move it inside in position mode"
         if (weight := abs(controller.model.bias[i])) >= joints.max_torque[i]:
             return f"{name} needs {weight:.1f} Nm against gravity, and max_torque is {joints.max_torque[i]:g}"
-    if reason := _unexpected_torque(controller, state):
+    if reason := unexpected_torque(controller, state):
         return reason
     if broken := controller.coupled.broken(state.q, controller.config.start_tolerance):
         return f"{broken}: outside by more than start_tolerance. Move its joints inside in position mode"
@@ -56,35 +53,6 @@ def too_close_for_bare_law(controller: Controller, q: Array) -> str | None:
     if broken := controller.coupled.broken(q):
         return f"{broken}: only the guard can lead it back. Move its joints inward first"
     return None
-
-
-def _unexpected_torque(controller: Controller, state: State) -> str | None:
-    config, joints, gravity = controller.config, controller.joints, controller.model.bias
-    standing, wild = loaded_leg(config, state, gravity), None
-    in_legs = [i for slots in legs(config).values() for i in slots]
-    for i, (measured, weight, cap) in enumerate(zip(state.torque, gravity, joints.max_torque, strict=True)):
-        seen = f"{joints.names[i]} measures {measured:.1f} Nm where the model needs {weight:.1f}"
-        free = "the robot on its pole and its feet clear" if i in in_legs else "the limb free and still"
-        fix = f"With {free}, calibrate wholeBodyDynamics ('calib all' on its RPC port)"
-        if _opposed(measured, weight, cap):
-            reversed_axis = f"{seen}. Check that its axis is not reversed in the model, and 'base_rpy'"
-            return f"{reversed_axis}. Or else {standing}" if standing else f"{reversed_axis}. {fix}"
-        if _wild(measured, weight, cap, config.geared):
-            wild = wild or f"{seen}, and the board would drive the joint to make up the difference. {fix}"
-    return standing or wild
-
-
-def _wild(measured: float, weight: float, cap: float, geared: bool) -> bool:
-    """A geared joint's loop servoes the estimate, so its error acts as a push. A simulator may measure nothing."""
-    if not geared:
-        return abs(measured - weight) > cap
-    return not abs(measured - weight) <= max(_OFFSET, _WILD_SHARE * cap) + _MODEL_ERROR * abs(weight)
-
-
-def _opposed(measured: float, weight: float, cap: float) -> bool:
-    """Alike in size and opposite in sign, by more than a bad calibration explains."""
-    least = max(_OFFSET, _OFFSET_SHARE * cap)
-    return measured * weight < 0 and min(abs(measured), abs(weight)) > least and 1 / 3 < abs(measured / weight) < 3
 
 
 def _where(controller: Controller, q: Array, i: int) -> str:

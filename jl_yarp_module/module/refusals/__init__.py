@@ -1,0 +1,1 @@
+"""What `start` and `check` find wrong with a robot that is at rest."""
