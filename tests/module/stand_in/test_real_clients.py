@@ -57,15 +57,15 @@ def knee(lab):
     return lab.joints()["r_knee"]
 
 
-def pushing_the_knee(lab, torque=10.0):
-    leg = lab.open(clients.board(LEG))
+def pushing_the_knee(lab, torque=10.0, carrier="fast_tcp"):
+    leg = lab.open(clients.board(LEG, carrier))
     leg.push(lambda control: control.setRefTorque(KNEE, torque))
     assert leg.set_modes("torq", KNEE)
     return leg
 
 
 def test_a_remote_controlboard_is_guarded_and_told_of_in_the_log_and_in_watch(lab):
-    leg = pushing_the_knee(lab)
+    leg = pushing_the_knee(lab, carrier="udp")
     assert lab.client.status()["input"] == "torque" and lab.modes() == ["torque"] * 3
     eventually(lambda: leg.modes() == ["pos", "pos", "pos", "torq", "pos", "pos"] and knee(lab)["q"] > -3)
     lab.logged(r"overrides the client's torque: r_knee asked 10 Nm and got .* with its limit at 0")
@@ -91,6 +91,13 @@ def test_a_remapper_takes_joints_on_two_boards_and_a_second_client_cannot(lab):
     eventually(lambda: both.modes() == ["torq"] * 2 and min(map(both.encoders.getEncoder, (0, 1))) > -3)
     assert rival.modes(HIP) == ["pos"] and knee(lab)["lowest"] > -35
     assert both.set_modes("pos") and lab.released()
+
+    # Asked about some joints, a remapper also sends an empty call to each of its other boards.
+    first = yarp.IVector([0])
+    both.push(lambda control: control.setRefTorques(1, first, yarp.DVector([-10])))
+    assert both.control.setControlModes(1, first, yarp.IVector([yarp.VOCAB_CM_TORQUE]))
+    eventually(lambda: both.modes() == ["torq", "pos"] and both.encoders.getEncoder(0) < -20)
+    assert "malformed" not in lab.log(lab.module) and "no Bottle" not in lab.log(lab.module)
 
 
 @pytest.mark.skipif(not RUNTIME.home, reason="it is linked against the fallback's libraries")

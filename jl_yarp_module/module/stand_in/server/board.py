@@ -58,7 +58,7 @@ class StandInBoard:
 
     def _answer(self, client: str, words: list[Any]) -> list[Any]:
         call = parse_rpc(words, len(self.names))
-        if call.rule.kind is Kind.MODE:
+        if call.rule.kind is Kind.MODE and call.axes:
             return self._change_modes(self, client, call)
         uses = self.uses(call.axes)
         if call.head == "get ijfl jhfl" and Use.FAULTED in uses.values():
@@ -87,7 +87,7 @@ class StandInBoard:
 
     def _stream(self, client: str, message: list[Any]) -> list[Any]:
         call = parse_streamed(message, len(self.names))
-        if call.rule.kind is Kind.TORQUE:
+        if call.rule.kind is Kind.TORQUE and call.axes:
             pairs = zip(call.axes, call.values, strict=True)
             if not self._module.write(
                 client, {self.slots[axis]: torque for axis, torque in pairs if axis in self.slots}

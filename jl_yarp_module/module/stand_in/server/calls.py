@@ -131,7 +131,8 @@ def _parse(words: Words, axes: int, rules: dict[str, Rule]) -> Call:
             arguments = _Arguments(head, words[length:], axes)
             checked = arguments.read(rule.arguments)
             return Call(head, rule, arguments.axes, arguments.values, [*map(Vocab, head.split()), *checked])
-    named = " ".join(vocabs).partition("?")[0].strip()[:40]
+    if not (named := " ".join(vocabs).partition("?")[0].strip()[:40]):
+        raise InputError("the message is no call of a control board")
     raise InputError(f"the call '{named}' does not pass the stand-in, as it is not known to be safe")
 
 
@@ -154,8 +155,9 @@ class _Arguments:
         return self.axes
 
     def group(self) -> list[Any]:
+        """It may be empty: a remapper sends a call for some joints to all its boards."""
         count, axes = self._next(), self._next()
-        self._require(isinstance(count, int) and count > 0, "a count of joints")
+        self._require(isinstance(count, int), "a count of joints")
         self.axes = [self._axis(axis) for axis in self._list(axes, count)]
         self._require(len(set(self.axes)) == count, "each joint once")
         return [count, self.axes]
