@@ -10,6 +10,8 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from jl_yarp_module.runtime import locate, network
@@ -31,6 +33,16 @@ Process = subprocess.Popen[bytes]
 LATENCY_SECONDS = 30
 TABLES = ("latency", "leg", "body")
 PATIENT = ("state_timeout=1", "watchdog_timeout=1", "whole_body_dynamics=ignored")
+
+
+@contextmanager
+def private_network() -> Iterator[network.Processes]:
+    runtime = locate.find_runtime()
+    sys.setswitchinterval(1e-4)
+    with tempfile.TemporaryDirectory() as folder, network.Processes(Path(folder)) as processes:
+        os.environ.update(network.private_environment(Path(folder), runtime))
+        network.start_name_server(processes, runtime)
+        yield processes
 
 
 def start_module(processes: network.Processes, board: StillBoards, *more: str) -> Process:
@@ -137,11 +149,8 @@ def main() -> None:
     parser.add_argument("--only", nargs="+", choices=TABLES, default=TABLES)
     parser.add_argument("--rates", nargs="+", type=int, default=[100, 200, 250, 500], help="of the whole body, in Hz")
     parser.add_argument("--seconds", type=float, default=60, help="of each run for deadlines")
-    args, runtime = parser.parse_args(), locate.find_runtime()
-    sys.setswitchinterval(1e-4)
-    with tempfile.TemporaryDirectory() as folder, network.Processes(Path(folder)) as processes:
-        os.environ.update(network.private_environment(Path(folder), runtime))
-        network.start_name_server(processes, runtime)
+    args = parser.parse_args()
+    with private_network() as processes:
         leg, body, one, rows = StillBoards("leg"), StillBoards("body", "whole-body"), [max(os.sched_getaffinity(0))], []
         if "latency" in args.only:
             latency(processes, leg, StillBoards("theirs"))

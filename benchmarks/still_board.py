@@ -23,6 +23,7 @@ class _Part:
             opened(yarp.Port(), f"/{robot}/{name}/{port}") for port in ("stateExt:o", "rpc:i", "command:i")
         )
         self.received: list[float] = []
+        self.kept: list[tuple[float, object]] | None = None  # make it a list to get each command, with its time
         self._command = yarp.Bottle()
         self._message = bottles.fill(yarp.Bottle(), self._protocol.state())
         in_background(self._answer), in_background(self._listen)
@@ -36,6 +37,8 @@ class _Part:
             self._commands.read(message := self._yarp.Bottle())
             self.received.append(time.monotonic())
             self._command = message  # parsed only when asked for, or the boards would be the bottleneck
+            if self.kept is not None:
+                self.kept.append((time.monotonic(), message))
 
     def _answer(self) -> None:
         request, firmware = self._yarp.Bottle(), self._firmware
@@ -56,14 +59,14 @@ class StillBoards:
         firmware = self._firmware = Firmware(config)
         self.robot, self.file, self.joints, self.phase = robot, file, len(config.joints), 0.0
         self.period: float | None = None
-        self._parts = [_Part(firmware, robot, name) for name in config.parts]
+        self.parts = [_Part(firmware, robot, name) for name in config.parts]
         self.forget()
         in_background(self._broadcast)
 
     @property
     def received(self) -> list[float]:
         """When torques came since `forget`, on the board that got the fewest."""
-        return min((part.received for part in self._parts), key=len)
+        return min((part.received for part in self.parts), key=len)
 
     @property
     def driven(self) -> bool:
@@ -71,7 +74,7 @@ class StillBoards:
 
     def forget(self) -> None:
         self._sent: list[float] = []
-        for part in self._parts:
+        for part in self.parts:
             part.received = []
 
     def torques(self) -> tuple[Array, Array]:
@@ -86,5 +89,5 @@ class StillBoards:
             time.sleep(period - (time.monotonic() - self.phase * period) % period)
             if self.period:
                 self._sent.append(time.monotonic())
-                for part in self._parts:
+                for part in self.parts:
                     part.broadcast()
