@@ -7,6 +7,7 @@ from concurrent.futures import wait
 from typing import Any
 
 from ..config import Config
+from ..control.joints import narrow_range_warning
 from ..errors import JlError, RobotError
 from ..recording.telemetry import Timing, TimingLog
 from ..robot import modes
@@ -203,6 +204,7 @@ class JlModule(yarp.RFModule):  # type: ignore[name-defined]
             note("state", f"the state is {supervisor.state}")
             note("estimator", silence and f"wholeBodyDynamics is absent: {silence}", logging.WARNING)
             note("heat", supervisor.heat.warning, logging.WARNING)
+            note("range", narrow_range_warning(supervisor.controller.joints, self._config.standoff), logging.WARNING)
             note("wall", self._wall_warning(), logging.WARNING)
             note("streams", f"refused {streams.last_refusal}" if streams.refused else None, logging.WARNING)
             if override := self._overrides.news():
