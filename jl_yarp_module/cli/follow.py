@@ -2,10 +2,10 @@
 
 import signal
 import sys
-import threading
 import time
 from argparse import Namespace
-from contextlib import closing, suppress
+from collections.abc import Callable, Iterator
+from contextlib import closing, contextmanager, suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -78,35 +78,45 @@ def _check_ready(client: Client) -> str:
 
 def _perform(client: Client, plan: Plan, idle: bool) -> tuple[list[_Sample], bool]:
     """How the motion was tracked, and whether it was played to the end. A module that was idle ends idle."""
-    # An exception could cut the way out short, so a signal only asks for it.
-    interrupted = threading.Event()
-    handlers = [signal.signal(number, lambda *_: interrupted.set()) for number in _SIGNALS]
     playback = Playback(plan, client.call)
-    try:
+    with _deferred_signals() as interrupted:
         if idle:
             client.start()
         try:
-            return _play(client, plan, playback, interrupted), not interrupted.is_set()
+            return _play(client, plan, playback, interrupted), not interrupted()
         except InputError as error:
             status = client.status()
-            why = f"the module is {status['state']}" if status["state"] == "idle" else str(error)
-            why = f"fault {status['fault']}: {status['cause']}" if status["state"] == "fault" else why
-            raise RobotError(f"the motion ended early, at {playback.played:.1f} s: {why}") from None
+            why = {"idle": "the module was stopped", "fault": f"fault {status['fault']}: {status['cause']}"}
+            where = f"the motion ended early, at {playback.played:.1f} s"
+            raise RobotError(f"{where}: {why.get(status['state'], error)}") from None
         finally:
-            with suppress(JlError):
-                _wait(client, playback.stop() + _SETTLING)
-            if idle:
-                client.stop()
+            try:
+                with suppress(JlError):
+                    _wait(client, playback.stop() + _SETTLING)
+            finally:
+                if idle:
+                    client.stop()
+
+
+@contextmanager
+def _deferred_signals() -> Iterator[Callable[[], bool]]:
+    """Yields whether one has come. An exception could cut the way out short, and a signal breaks a call of YARP's."""
+    caught: list[int] = []
+    handlers = [signal.signal(number, lambda number, _: caught.append(number)) for number in _SIGNALS]
+    mask = signal.pthread_sigmask(signal.SIG_BLOCK, _SIGNALS)
+    try:
+        yield lambda: bool(caught or signal.sigpending() & set(_SIGNALS))
     finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, mask)
         for number, handler in zip(_SIGNALS, handlers, strict=True):
             signal.signal(number, handler)
 
 
-def _play(client: Client, plan: Plan, playback: Playback, interrupted: threading.Event) -> list[_Sample]:
+def _play(client: Client, plan: Plan, playback: Playback, interrupted: Callable[[], bool]) -> list[_Sample]:
     samples = []
     with Progress(console=Console(stderr=True), transient=True) as progress:
         bar = progress.add_task("Approaching", total=None)
-        while not interrupted.is_set():
+        while not interrupted():
             if (now := _newest(client)) is None:
                 continue
             if not playback.advance(now.time):

@@ -14,7 +14,7 @@ from .formats.samples import Samples
 
 _ARM = 7  # axes before those of the hand, which differ between robots
 _MOST_RADIANS = 6.3
-_FAR_OUTSIDE = math.radians(20)  # of the model's limits
+_FAR_OUTSIDE = math.radians(35)  # of the model's limits: an older iCub's forearm turns 30° further
 _LISTED = 8
 
 

@@ -52,6 +52,10 @@ class LocalRig:
         words = typed(line)
         return self._console.run(words[1:]) if words[:1] == ["sim"] else self.commands.run(words)
 
+    def call(self, *words: Any) -> "list[Any] | Future[None]":
+        """An RPC command as a `Client` sends it."""
+        return self.commands.run(words)
+
     def do(self, line: str) -> list[Any]:
         """As `send`, and tick until the answer comes."""
         answer = self.send(line)
@@ -68,7 +72,7 @@ def simulate(scenario: Scenario) -> Iterator[Fields]:
     rig, unit = LocalRig(scenario.config), np.array(scenario.config.units)
     rig.start_at_rest()
     began, events = rig.plant.t, list(scenario.events)
-    motions = Motions(scenario, lambda *words: rig.commands.run(words))
+    motions = Motions(scenario, rig.call)
     for push in scenario.pushes:
         rig.plant.add_push(push.model_copy(update={"at": began + push.at}))
     for _ in range(scenario.ticks):

@@ -1,4 +1,3 @@
-import os
 import re
 import signal
 import subprocess
@@ -48,12 +47,14 @@ def test_an_active_module_stays_active_and_one_that_cannot_follow_is_left_alone(
 def test_ctrl_c_brakes_smoothly_and_then_leaves_torque_mode(running, motion):
     client = running.client
     client.stop(), client.read(every=True)
-    with subprocess.Popen([*JL_YARP, "follow", motion, "--yes", "--repeat", "500"], stdout=subprocess.PIPE) as player:
+    with subprocess.Popen([*JL_YARP, "follow", motion, "--yes", "--repeat", "500"]) as player:
         try:
             eventually(lambda: client.status()["q"][1] > -50)
         finally:
-            os.kill(player.pid, signal.SIGINT)
-        assert b"Interrupted" in player.stdout.read() and player.wait() == 130 and running.released()
+            player.send_signal(signal.SIGINT)
+        while not running.released():  # an impatient user, whose signals also arrive during calls
+            player.send_signal(signal.SIGINT)
+        assert player.wait() in (130, -signal.SIGINT)
     samples = [client.read(every=True)]
     while samples[-1].state == "active" or not any(sample.state == "active" for sample in samples[-2:]):
         samples.append(client.read(every=True))

@@ -54,6 +54,7 @@ def read(tmp_path):
         'note,r_hip_pitch,l_knee,t_ms,r_knee\n"a, b",10.5,,100,-60\n,20,,600,-50.25\nx,30,,1100,-40',
         "time,r_knee (rad),r_hip_pitch\n0,-1.04719755,10.5\n0.5,-0.87702795,20\n1,-0.6981317,30\n",
         TABLE + "1,-40,30\n1.5,-3",
+        TABLE.replace("time,r_knee,r_hip_pitch", "time_s,q_r_knee_deg,q_r_hip_pitch_deg") + "#the end\n",
         DUMP,
         DUMP.replace(" ", "\t") + "10 1700000001.5 30 0",
         "".join(f"{i} {t + 3} {1.7e9 + 2 * t} {pose}\n" for i, (t, pose) in enumerate(ROWS)),
@@ -61,7 +62,7 @@ def read(tmp_path):
         "".join(f"{i} 0.0 {1.7e9 + t} {pose}\n" for i, (t, pose) in enumerate(ROWS)),
         "".join(f"{i} {t} ({pose}) [ok] (1 2 3 4 5 6) [ok]\n" for i, (t, pose) in enumerate(ROWS)),
     ],
-    ids=range(15),
+    ids=range(16),
 )
 def test_the_same_motion_is_read_however_it_was_saved(read, content):
     assert read(content) == pytest.approx(np.array(EXPECTED))
@@ -78,6 +79,7 @@ def test_the_same_motion_is_read_however_it_was_saved(read, content):
         (TABLE + "1e9,-40,30\n", {}, "Check that time is in seconds"),
         ("time,r_knee\n" + "0,-60\n" * 9, {}, "time stands still"),
         (TABLE.replace("20", "#VALUE!"), {}, "line 3, r_hip_pitch: expected a number"),
+        (TABLE.replace("0.5,-", "#DIV/0!,-"), {}, "line 3, time: expected a number"),
         (TABLE.replace("10.5", "10,5"), {}, "line 2: the row has 4 cells.*decimal commas"),
         (TABLE.replace("r_hip_pitch", "R_KNEE"), {}, "r_knee is there twice"),
         (TABLE.replace("r_knee", "r_kneee"), {}, "did you mean 'r_knee'"),
@@ -98,7 +100,7 @@ def test_the_same_motion_is_read_however_it_was_saved(read, content):
         (sequence([(1, 10, -60)]).replace("10.00", "ten"), {}, "pose 0: expected a number"),
         ("<robot/>", {}, "no sequence of yarpmotorgui"),
     ],
-    ids=range(27),
+    ids=range(28),
 )
 def test_a_mistake_is_named(read, content, options, message):
     with pytest.raises(JlError, match=message):

@@ -31,9 +31,7 @@ class Bench:
     def __init__(self, folder, config=None):
         self.rig, self.path = LocalRig(config or leg()), folder / "motion.csv"
         self.rig.do("start")
-
-    def call(self, *words):
-        return self.rig.commands.run(words)
+        self.call = self.rig.call
 
     def plan(self, t=T, speed=1, repeat=1, **columns):
         plan = make_plan(Request(file=write(self.path, t, **columns), speed=speed, repeat=repeat), survey(self.call))

@@ -12,18 +12,20 @@ from ...errors import ConfigError
 from ...recording import cells
 from .samples import Samples, in_order
 
-_SEPARATORS = ",;\t| "
+_SEPARATORS = ",;\t|"
 _TIME = ("time", "t", "timestamp", "seconds")
 _SECONDS = {"": 1.0, "s": 1.0, "sec": 1.0, "seconds": 1.0, "ms": 0.001}
 _UNITS = {"deg": "deg", "degree": "deg", "degrees": "deg", "°": "deg", "m": "m"}
 _UNITS |= {"rad": "rad", "radian": "rad", "radians": "rad"}
+_COMMENT = re.compile(r"\s*#(?![A-Z/0]{3})")  # a spreadsheet's #N/A or #DIV/0! is none
 _TITLE_LINES = 100  # that may stand above the header
 
 
 def read_table(path: Path, lines: list[str], joints: Collection[str]) -> Samples:
     """Only time and the columns of `joints` are read, so the others may hold anything."""
     header, separator, titles = _find_header(path, lines)
-    spelling, columns, others = {_plain(name): name for name in joints}, {}, []
+    # With `q_` before it, a column may have been copied from a recording.
+    spelling, columns, others = {_plain(prefix + name): name for prefix in ("q_", "") for name in joints}, {}, []
     units: dict[str, str] = {}
     for index, title in enumerate(titles):
         name, unit = (_plain(title), "") if _plain(title) in spelling else _name_and_unit(title)
@@ -78,12 +80,11 @@ def read_recording(path: Path, joints: Collection[str]) -> Samples:
 def _find_header(path: Path, lines: list[str]) -> tuple[int, str, list[str]]:
     """Its line number, its separator and its titles. What stands above it is a title."""
     for number, line in enumerate(lines[:_TITLE_LINES], 1):
-        separator = max(_SEPARATORS[:-1], key=line.count)
-        # Words of a title are not taken for columns.
-        separator = (
-            " " if separator not in line and "_" in line and _is_time(line.lstrip("#% ").split()[0]) else separator
-        )
-        titles = _cells(next(csv.reader([line[:60000].lstrip("#% ")], delimiter=separator, skipinitialspace=True), []))
+        line = line[: csv.field_size_limit()].lstrip("#% ")
+        separator = max(_SEPARATORS, key=line.count)
+        if separator not in line and "_" in line and _is_time(line.split()[0]):  # names of joints, and not a sentence
+            separator = " "
+        titles = _cells(next(csv.reader([line], delimiter=separator, skipinitialspace=True), []))
         if sum(map(bool, titles)) > 1 and any(map(_is_time, titles)):
             return number, separator, titles
     raise ConfigError(
@@ -93,7 +94,7 @@ def _find_header(path: Path, lines: list[str]) -> tuple[int, str, list[str]]:
 
 
 def _rows(path: Path, lines: list[str], header: int, separator: str) -> Iterator[tuple[int, list[str]]]:
-    below = (f"{'' if line.lstrip().startswith('#') else line}\n" for line in lines[header:])
+    below = (f"{'' if _COMMENT.match(line) else line}\n" for line in lines[header:])
     reader = csv.reader(below, delimiter=separator, skipinitialspace=True, strict=True)
     try:
         for row in map(_cells, reader):
