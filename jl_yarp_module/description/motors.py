@@ -3,6 +3,9 @@
 import math
 from typing import NamedTuple
 
+import numpy as np
+from numpy.typing import NDArray
+
 from .settings import Settings
 from .simulator import DriveKind
 
@@ -86,3 +89,14 @@ def motor_drive(config: Settings, name: str) -> DriveKind:
     if config.plant.drive or not config.geared:
         return config.plant_drive
     return config.robot_profile.motor(name).drive or config.plant_drive
+
+
+def motors_to_joints(config: Settings) -> NDArray[np.float64]:
+    """The profile's couplings as one matrix over the controlled joints: a row for each, and a column for its motor."""
+    names = list(config.joints)
+    matrix = np.eye(len(names))
+    for coupling in config.robot_profile.couplings:
+        own = [i for i, name in enumerate(coupling.joints) if name in config.joints]
+        slots = [names.index(coupling.joints[i]) for i in own]
+        matrix[np.ix_(slots, slots)] = np.array(coupling.matrix)[np.ix_(own, own)]
+    return matrix

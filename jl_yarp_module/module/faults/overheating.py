@@ -4,7 +4,7 @@ import numpy as np
 
 from ...config import Config
 from ...control.arrays import Array
-from ...description.motors import DriveFigures, drive_figures, motor_drive
+from ...description.motors import DriveFigures, drive_figures, motor_drive, motors_to_joints
 from ...robot.interface import State
 
 _TIME_AT_PEAK = 10.0  # s
@@ -26,7 +26,7 @@ class Heat:
         self._names = names = list(config.joints)
         figures = [drive_figures(config, name, motor_drive(config, name)) for name in names]
         self._figures = DriveFigures(*np.array(figures).T)  # each field is a vector
-        self._geared, self._matrix = config.geared, _motors_to_joints(config)
+        self._geared, self._matrix = config.geared, motors_to_joints(config)
         self._inverse = np.linalg.pinv(self._matrix)
         self._nominal, self._limit = np.zeros(len(names)), np.full(len(names), np.inf)
         for i, motor in enumerate(map(config.robot_profile.motor, names)):
@@ -77,14 +77,3 @@ class Heat:
         if rate <= 0:
             return f"{text}, and cooling"
         return f"{text}, which would drop it. Bring its torque below the nominal {self._nominal[i]:.3g} Nm"
-
-
-def _motors_to_joints(config: Config) -> Array:
-    """The profile's couplings, among the controlled joints."""
-    names = list(config.joints)
-    matrix = np.eye(len(names))
-    for coupling in config.robot_profile.couplings:
-        own = [i for i, name in enumerate(coupling.joints) if name in config.joints]
-        slots = [names.index(coupling.joints[i]) for i in own]
-        matrix[np.ix_(slots, slots)] = np.array(coupling.matrix)[np.ix_(own, own)]
-    return matrix
