@@ -56,6 +56,7 @@ def check(config: Config) -> Iterator[Finding]:
         yield Finding("problem", "limits", f"{error}. Correct the source that is wrong")
         return
     yield from (Finding("problem", "boards", reason) for reason in unfit_boards(controller, info, state))
+    yield from _cut_link(config)
     yield from _pose(controller, state)
     yield from advise(controller, info.limits)
 
@@ -105,6 +106,13 @@ def _whole_body(config: Config, link: Link) -> Iterator[Finding]:
             )
         else:
             yield Finding("ok", "wholeBodyDynamics", f"{', '.join(ports.speaking)} speak")
+
+
+def _cut_link(config: Config) -> Iterator[Finding]:
+    boards = {name: config.robot_profile.board(name) for name in config.joints}
+    if names := [name for name, board in boards.items() if board and board.torque_timeout == 0]:
+        text = f"no timeout for {', '.join(names)}: if the link is cut, the last torque is held for ever"
+        yield Finding("warning", "boards", f"{text}. Run the module on the robot's own computer")
 
 
 def _pose(controller: Controller, state: State | None) -> Iterator[Finding]:

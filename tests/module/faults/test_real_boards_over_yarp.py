@@ -5,7 +5,7 @@ import pytest
 from jl_yarp_module import JlError
 from jl_yarp_module.module.check import preflight
 from tests.lab import eventually
-from tests.module.faults.test_real_boards import CAN, arm
+from tests.module.faults.test_real_boards import CAN, arm, with_profile
 from tests.robots import shipped
 
 
@@ -44,3 +44,8 @@ def test_a_can_robot_that_has_no_profile_of_its_own_is_told_what_to_change(lab):
     with pytest.raises(JlError, match=r"max_torque to 12.*broadcast_vel_acc"):
         lab.client.start()
     assert all(joint["since"] == 0 for joint in lab.joints().values())
+
+
+def test_check_warns_of_joints_that_would_keep_their_torque_on_a_cut_link(name_server, tmp_path):
+    config = with_profile(tmp_path, boards=[CAN | {"joints": ["r_knee"], "torque_timeout": 0}])
+    assert any(text.startswith("no timeout for r_knee: if the link is cut") for *_, text in preflight.check(config))
