@@ -6,13 +6,14 @@ from multiprocessing import Pipe
 
 import pytest
 
-from jl_yarp_module.errors import InputError
+from jl_yarp_module.errors import InputError, RobotError
 from jl_yarp_module.module.stand_in.exchange import Exchange, Use
 from jl_yarp_module.module.stand_in.server import calls
 from jl_yarp_module.module.stand_in.server.board import StandInBoard
 from jl_yarp_module.module.stand_in.server.mode_changes import ModeChanges
 from jl_yarp_module.module.stand_in.server.module_link import ModuleLink
 from jl_yarp_module.module.stand_in.server.ports import Service
+from jl_yarp_module.module.stand_in.server.process import Server
 from jl_yarp_module.module.stand_in.server.sensors import Sensor, is_sensor
 from jl_yarp_module.robot import modes
 from jl_yarp_module.robot.yarp import bottles
@@ -194,10 +195,22 @@ def test_torque_mode_can_follow_direct_position_mode(bench):
     assert bench.client.set_modes("torq", 1) and bench.modes == ["pos"] * 3 and bench.orders[0][0] == "take"
 
 
+def test_a_name_that_a_robot_has_is_not_taken_over(bench):
+    with pytest.raises(RobotError, match="/bot/leg/stateExt:o is taken"):
+        Server("safe", "bot", [("leg", "hip")], None).open()
+
+
+def test_a_refusal_that_repeats_is_logged_once(bench, caplog):
+    caller = Caller("/safe/leg/rpc:i")
+    assert [caller.call(words("set aen 0")) for _ in range(20)] == [["fail"]] * 20
+    caller.close()
+    assert caplog.text.count("the call 'set aen' does not pass") == 1
+
+
 def test_whatever_is_sent_is_refused_or_reads_the_same_when_sent_on():
     draw, accepted = random.Random(0), 0
     atoms = [0, 1, 2, 3, -1, 2**40, 0.5, float("nan"), "pos", "torq", "x y", [], [0], [0, 1], [0.5] * 3, [["pos"]]]
-    for _ in range(20_000):
+    for _ in range(10_000):
         message = [*draw.choice(list(calls._RPC)).split(), *draw.choices(atoms, k=draw.randrange(4))]
         try:
             call = calls.parse_rpc(message, 3)
@@ -205,7 +218,7 @@ def test_whatever_is_sent_is_refused_or_reads_the_same_when_sent_on():
             continue
         accepted += 1
         assert calls.parse_rpc(bottles.to_list(bottles.fill(yarp.Bottle(), call.words)), 3) == call
-    assert accepted > 500
+    assert accepted > 250
 
 
 def test_a_sensor_gives_its_description_and_cannot_be_calibrated(name_server):

@@ -97,7 +97,7 @@ def test_a_remapper_takes_joints_on_two_boards_and_a_second_client_cannot(lab):
     both.push(lambda control: control.setRefTorques(1, first, yarp.DVector([-10])))
     assert both.control.setControlModes(1, first, yarp.IVector([yarp.VOCAB_CM_TORQUE]))
     eventually(lambda: both.modes() == ["torq", "pos"] and both.encoders.getEncoder(0) < -20)
-    assert "malformed" not in lab.log(lab.module) and "no Bottle" not in lab.log(lab.module)
+    assert "malformed" not in lab.log(lab.module) and "Reader failed" not in lab.log(lab.module)
 
 
 @pytest.mark.skipif(not RUNTIME.home, reason="it is linked against the fallback's libraries")
@@ -201,3 +201,11 @@ def test_stalled_and_malformed_clients_disturb_nobody_and_the_process_is_replace
     os.kill(frozen, signal.SIGKILL)
     lab.logged("has ended; starting another(?s:.*)the stand-in boards are")
     assert lab.open(clients.board(LEG)).set_modes("torq", KNEE)
+
+
+def test_the_end_of_the_module_releases_the_joints_and_the_names(lab):
+    pushing_the_knee(lab)
+    process = Path(f"/proc/{stand_in_process(lab)}")
+    lab.module.terminate()
+    assert lab.module.wait() == 0 and lab.released()
+    eventually(lambda: not process.exists() and not yarp.Network.queryName(f"{LEG}/rpc:i").isValid())

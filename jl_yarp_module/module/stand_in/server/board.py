@@ -92,7 +92,7 @@ class StandInBoard:
             if not self._module.write(
                 client, {self.slots[axis]: torque for axis, torque in pairs if axis in self.slots}
             ):
-                raise InputError(f"a torque for {self.listed(call.axes)}, which this client has not in torque mode")
+                raise InputError(f"a torque for {self.listed(call.axes)}, which this client has not taken")
         elif free := [axis for axis, use in self.uses(call.axes).items() if use == Use.FREE]:
             self.robot.stream(call.only(free))
         return [OK]

@@ -14,8 +14,8 @@ from ....runtime.locate import load_yarp
 yarp = load_yarp()
 log = logging.getLogger(__name__)
 
-_REPEAT = 5.0  # s before the same refusal is logged again
-_MOST_LINES = 20  # in that time
+_QUIET = 5.0  # s without a refusal, after which it is logged again
+_MOST_LINES = 20  # different ones for one client in that time
 
 
 class _Reader(yarp.PortReader):  # type: ignore[name-defined]
@@ -40,19 +40,22 @@ class _Reader(yarp.PortReader):  # type: ignore[name-defined]
 
 
 class _Refusals:
-    """A client that is refused at 100 Hz must not flood the log."""
+    """A client that is refused at 100 Hz must not flood the log, nor crowd out the refusals of others."""
 
     def __init__(self) -> None:
-        self._lock, self._since = threading.Lock(), 0.0
-        self._told: set[str] = set()
+        self._lock = threading.Lock()
+        self._seen: dict[str, dict[str, float]] = {}  # by client and text: when it was last refused
 
-    def tell(self, text: str) -> None:
+    def tell(self, text: str, client: str = "") -> None:
         with self._lock:
-            if (now := time.monotonic()) - self._since > _REPEAT:
-                self._told, self._since = set(), now
-            if text not in self._told and len(self._told) < _MOST_LINES:
-                self._told.add(text)
+            now = time.monotonic()
+            self._seen = {name: seen for name, seen in self._seen.items() if now - max(seen.values()) < _QUIET}
+            seen = {old: when for old, when in self._seen.get(client, {}).items() if now - when < _QUIET}
+            if text not in seen and len(seen) >= _MOST_LINES:
+                return
+            if text not in seen:
                 log.warning("%s", text)
+            self._seen[client] = seen | {text: now}
 
 
 refusals = _Refusals()
@@ -83,11 +86,10 @@ class Service:
         message, sender = yarp.Bottle(), connection.getRemoteContact()
         client, words = client_name(sender.getName()), [bottles.FAIL]
         try:
-            if not message.read(connection):
-                raise JlError("the message is no Bottle")
-            words = self._answer(client, bottles.to_list(message))
+            if message.read(connection):  # or YARP has said why not, or the connection is closing
+                words = self._answer(client, bottles.to_list(message))
         except JlError as error:
-            refusals.tell(f"{self._name} refused {client}: {error}")
+            refusals.tell(f"{self._name} refused {client}: {error}", client)
         finally:
             if writer := connection.getWriter():
                 bottles.fill(message, words).write(writer)
