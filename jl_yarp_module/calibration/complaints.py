@@ -28,6 +28,7 @@ def complaint(config: Config, joints: Joints, trace: Trace, whole: bool = True) 
         return (
             f"{trace.name} reports {scale:.2f} times the speed that its positions show. Correct the "
             f"{'sign' if scale < 0 else 'resolution or gear ratio'} of its encoders in the robot's configuration"
+            + (", or tighten its cable if that is slack or very elastic" if scale > 0 else "")
         )
     if _runs_backward(trace):
         return (

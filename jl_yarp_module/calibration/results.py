@@ -16,12 +16,26 @@ from ..control.controller import Controller
 from ..errors import ConfigError, InputError
 from ..recording.run import Run, description
 from ..report.tables import Table, text_table
+from .drive_model import HORIZON
 from .fit import JointFit, fit_all, summarise
-from .joint_model import HORIZON
 from .trace import columns_from
 
-HEADER = ("Joint", "Inertia", "Short-term gain", "Steady gain", "Viscous", "Coulomb", "Weight", "Delay", "Unexplained")
-_UNITS = "Inertia is the apparent one, in kg m²; friction is in Nms/rad and Nm; weight is over the model's."
+HEADER = (
+    "Joint",
+    "Inertia",
+    "Short-term gain",
+    "Steady gain",
+    "Viscous",
+    "Coulomb",
+    "Weight",
+    "Cable",
+    "Delay",
+    "Unexplained",
+)
+_UNITS = (
+    "Inertia is the apparent one, in kg m²; friction is in Nms/rad and Nm; weight is over the model's; a cable that "
+    "gives has its stiffness in Nm/rad. On coupled joints, gains and friction are those of each joint's motor."
+)
 _STYLE = "body{font:15px/1.5 system-ui,sans-serif;margin:2em}th,td{padding:.2em 1.5em .2em 0;text-align:left}"
 
 
@@ -82,7 +96,8 @@ def table_rows(fits: list[JointFit]) -> list[list[str]]:
         drive = fit.drive
         figures = (fit.apparent_inertia, drive.short_term_gain, drive.steady_gain, drive.viscous, drive.coulomb)
         cells = [f"{value:.3g}" for value in (*figures, drive.gravity_scale)]
-        rows.append([fit.trace.name, *cells, f"{1000 * fit.parameters.delay:.0f} ms", f"{fit.unexplained:.0%}"])
+        cells.append(f"{drive.cable_stiffness:.3g}" if drive.cable_stiffness else "-")
+        rows.append([fit.trace.name, *cells, f"{1000 * fit.shared.delay:.0f} ms", f"{fit.unexplained:.0%}"])
     return rows
 
 

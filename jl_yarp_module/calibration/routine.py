@@ -11,7 +11,7 @@ from ..recording.telemetry import Fields
 from ..robot.interface import Fault
 from .complaints import complaint
 from .plan import WAVES, Plan, Step
-from .trace import columns_of, trace
+from .trace import columns_of, traces
 
 _SETTLING = 1.0  # s in torque mode before the first swing
 _GLANCE = 0.5  # s between looks at a joint's first swing
@@ -60,8 +60,9 @@ def _look(module: Module, controller: Controller, rows: Sequence[Fields], step: 
     fault, config = module.fault(), controller.config
     columns = columns_of([row for row in rows if row["state"] == "active"] or rows)
     suspects = range(len(config.joints)) if fault else [] if step is None or step.joint is None else [step.joint]
-    enough = len(np.unique(columns["time"])) > 5
-    found = (complaint(config, controller.joints, trace(controller, columns, i), whole) for i in suspects if enough)
+    enough = bool(suspects) and len(np.unique(columns["time"])) > 5
+    seen = traces(controller, columns, list(suspects)) if enough else []
+    found = (complaint(config, controller.joints, trace, whole) for trace in seen)
     text = next(filter(None, found), None)
     if fault:
         raise RobotError(

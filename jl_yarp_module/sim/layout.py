@@ -41,7 +41,8 @@ def with_board_limits(config: Config) -> Config:
     return config.changed(joints=tighter) if tighter else config
 
 
-_INSET = 0.05  # of a range; more than the guard's standoff
+_INSET = 0.05  # of a range
+_CLEAR = 1.4  # times the guard's standoff
 _PASSES = 100
 
 
@@ -68,7 +69,10 @@ def _room(config: Config, name: str) -> Limits | None:
     """None if the limits disagree, which is the module's to report and not the simulator's."""
     lows, highs = zip(*limits_by_source(config, name, simulated_limits(config)).values(), strict=True)
     low, high = max(lows), min(highs)
-    return (low + _INSET * (high - low), high - _INSET * (high - low)) if low < high else None
+    joint = config.urdf.joints[name]
+    clear = _CLEAR * config.standoff * joint.unit * (joint.kind != "prismatic")
+    inset = min(max(_INSET * (high - low), clear), (high - low) / 2)
+    return (low + inset, high - inset) if low < high else None
 
 
 def _within_coupled_limits(config: Config, pose: dict[str, float], free: dict[str, Limits]) -> dict[str, float]:

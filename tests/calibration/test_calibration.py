@@ -57,9 +57,10 @@ def test_afterwards_it_tracks_closely_is_light_to_lead_and_stays_where_it_is_lef
 def test_the_simulator_and_campaigns_use_the_measured_drive(voltage):
     config = voltage[1]
     knee = config.calibration.joints["r_knee"]
-    assert Plant(config).settings.viscous["r_knee"] == knee.viscous
+    measured = Plant(config).settings
+    assert measured.viscous["r_knee"] + measured.back_emf["r_knee"] == pytest.approx(knee.viscous)
     outcomes = list(run_campaign(Campaign(config), 4))
-    assert all(0.7 <= one.case.plant.viscous["r_knee"] / knee.viscous <= 1.3 and not one.failed for one in outcomes)
+    assert all(0.7 <= one.case.plant.coulomb["r_knee"] / knee.coulomb <= 1.3 and not one.failed for one in outcomes)
     assert {one.case.plant.loop_gain["r_knee"] for one in outcomes} == {knee.loop_gain}
 
 

@@ -41,13 +41,13 @@ def test_a_sinusoid_comes_through_as_the_transfer_function_says(kind, B, hertz):
 
 
 def test_a_step_of_the_reference_reaches_the_motor_g_times_1_plus_k_over_after_its_delay():
-    plant = Plant(knee(drive="current", motor_gain=1.2, loop_gain=1.5, delay=0.004))
+    plant = Plant(knee(drive="current", motor_gain=1.2, loop_gain=1.5, delay=0.004, peak_torque=20))
     hold(plant, 2, 0.004)
     assert plant.motor_torque == pytest.approx([0])
     hold(plant, 2, 0.001)
     assert plant.motor_torque == pytest.approx([2 * 1.2 * 2.5]) and plant.torque == pytest.approx([0])
     hold(plant, 30, 0.006)
-    assert plant.motor_torque == pytest.approx([37])
+    assert plant.motor_torque == pytest.approx([20])
 
 
 def test_the_estimate_settles_on_a_push_plus_its_offset():
