@@ -50,7 +50,7 @@ class Commands:
             "set guard": ("on|off", "switch the guard", self._set_guard),
             "set kp": ("K...", "proportional gains; or JOINT K [JOINT K ...]", partial(self._set_gains, "kp")),
             "set kd": ("K...", "derivative gains; or JOINT K [JOINT K ...]", partial(self._set_gains, "kd")),
-            "set limits": ("JOINT LOW HIGH", "within the board's and the model's", partial(set_limits, supervisor)),
+            "set limits": ("JOINT LOW HIGH", "within the board's and the model's", self._set_limits),
             "get limits": ("[JOINT]", "LOW HIGH, or all limits with who set them", partial(get_limits, supervisor)),
             "get ref": ("", "where the reference is heading", lambda _: self._get_ref()),
             "get path": ("", "the seconds played, and those left", lambda _: self._get_path()),
@@ -174,12 +174,16 @@ class Commands:
         gains = by_joint(words, controller.joints.names) if self._is_by_name(words) else self._vector(words)
         return self._change_feedback(lambda: controller.set_gains(**{key: gains}))
 
+    def _set_limits(self, words: Words) -> Answer:
+        """A ξ law is stiffer in a narrower range."""
+        before, _ = self._impedance()
+        return [*set_limits(self._supervisor, words), *self._stiffen(before)]
+
     def _change_feedback(self, change: Callable[[], None]) -> Answer:
         """The same gain is a different stiffness under each law, so say what it is now."""
-        controller, inputs = self._supervisor.controller, self._supervisor.inputs
-        before, _ = self._impedance()
+        controller, (before, _) = self._supervisor.controller, self._impedance()
         change()
-        held = inputs.stiffen(before, self._impedance()[0]) if self._supervisor.phase is Phase.ACTIVE else []
+        held = self._stiffen(before)
         stiffness, damping = self._impedance()
         answer: list[Any] = [["stiffness", *stiffness.round(1).tolist()]]
         if (
@@ -187,7 +191,12 @@ class Commands:
             and bare_loop_growth(controller.model.M, stiffness, damping, controller.config.period) > 1.001
         ):
             answer.append(["warning", "without the guard, only friction keeps these gains stable at this period"])
-        return [*answer, ["held", *held]] if held else answer
+        return [*answer, *held]
+
+    def _stiffen(self, before: Array) -> list[Any]:
+        active = self._supervisor.phase is Phase.ACTIVE
+        held = self._supervisor.inputs.stiffen(before, self._impedance()[0]) if active else []
+        return [["held", *held]] if held else []
 
     def _impedance(self) -> tuple[Array, Array]:
         """At the target."""

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from ...control.coupled import DEGREE
-from ...control.joints import limits_by_source
+from ...control.joints import limits_by_source, narrow_range_warning
 from ...description.checks import looks_like_radians
 from ...errors import InputError, unknown
 from ...robot.rpc_arguments import Words, expect, numbers
@@ -47,7 +47,8 @@ def set_limits(supervisor: Supervisor, words: Words) -> list[Any]:
             raise InputError(f"{name} is at {q:.2f} heading for {ahead:.2f}; move it inside [{low:g}, {high:g}] first")
     supervisor.controller.set_limits(name, low * unit, high * unit)
     supervisor.inputs.obey_limits()
-    return []
+    warning = narrow_range_warning(supervisor.controller.joints, supervisor.config.standoff)
+    return [["warning", warning]] if warning else []
 
 
 def _entries(supervisor: Supervisor) -> dict[str, list[Any]]:

@@ -124,7 +124,6 @@ class Inputs:
             free = target == q
             ddq = None if ddq is None else ddq * free
             reference = self._within_walls(self._stream.along(self._t, now, target, dq * free, ddq, limits))
-        self._settled = self._q
         self._follow(reference, target, at_wall=at_wall)
 
     def begin_path(self, step: float, points: Array) -> None:
@@ -166,7 +165,6 @@ class Inputs:
             way = abs(self._reference(self._t)[0] - centre) + size
             stopping = Move(self._t, self._reference(self._t), centre, self._speed, (joints.low, joints.high))
             wave = Fade(stopping, wave, self._t, max(float(np.max(way / self._speed)), 1.0))
-        self._settled = self._q
         self._follow(wave, centre, size, moving=True)
 
     def obey_limits(self) -> None:

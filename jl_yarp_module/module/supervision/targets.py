@@ -65,7 +65,7 @@ class Targets:
     def inside_walls(self, q: Array, standoffs: float = 1.0) -> Array:
         """The nearest pose that is this far inside every limit, or failing that inside the joints' own."""
         walls, n = self.walls, len(q)
-        inset = (standoffs - 1) * walls.standoff[:n]
+        inset = np.minimum((standoffs - 1) * walls.standoff, (walls.high - walls.low) / 2)[:n]
         nearest = walls.nearest(q, further=standoffs - 1)
         return clip(q, walls.low[:n] + inset, walls.high[:n] - inset) if nearest is None else nearest
 

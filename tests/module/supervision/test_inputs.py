@@ -44,6 +44,21 @@ def test_a_limb_that_was_led_by_hand_is_held_where_it_was_left(soft, meanwhile, 
     assert abs(run(rig, 1.5)[0] - left).max() < 1.5 and rig.do("get ref") == pytest.approx(left, abs=0.5)
 
 
+def test_a_limb_that_was_led_while_a_stream_ran_is_held_too():
+    rig = started("set law gravity", LEAD_THE_KNEE)
+    for _ in range(60):
+        rig.commands.stream_reference([-14, -60]), run(rig, 0.05)
+    left = run(rig, 0.6)[0][-1]
+    rig.do("set law xi")
+    assert left[1] > -45 and abs(run(rig, 1)[0] - left).max() < 1.5
+
+
+def test_a_fence_that_is_too_narrow_gets_a_warning_and_the_joint_stays_inside():
+    rig = started("set ref r_knee -30")
+    assert rig.do("set limits r_knee -62 -58")[0][0] == "warning"
+    assert rig.do("get ref") == pytest.approx([-14, -60], abs=0.05)
+
+
 def test_a_target_that_was_set_while_limp_is_approached_at_move_speed():
     rig = started("set law gravity", "set ref 20 -30")
     run(rig, 1.5)
