@@ -12,6 +12,7 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from jl_yarp_module import Controller, JlError
+from jl_yarp_module.calibration.fit import JointFit
 from jl_yarp_module.calibration.local import LocalModule
 from jl_yarp_module.calibration.results import calibrated
 from jl_yarp_module.campaign.campaign import Campaign, ClosedLoop
@@ -40,6 +41,7 @@ class Result(NamedTuple):
     drift: float = np.nan
     crossed: bool = False
     rang: bool = False
+    errors: tuple[dict[str, float], ...] = ()  # of each joint's fit
 
 
 def start(config: Config, plant: PlantConfig, q: Callable[[Controller], Array]) -> tuple[Controller, Plant]:
@@ -96,6 +98,24 @@ def warmed(plant: PlantConfig, factor: float) -> PlantConfig:
     return plant.model_copy(update={key: {n: factor * x for n, x in getattr(plant, key).items()} for key in keys})
 
 
+def fit_errors(fit: JointFit, plant: PlantConfig) -> dict[str, float]:
+    """As shares of the true figures. Inertia and friction are each over the short-term gain."""
+    true = {key: value.get(fit.trace.name) for key, value in plant if isinstance(value, dict)}
+    drive, links = fit.drive, 0.0 if fit.coupled else fit.trace.inertia.mean()
+    gain = drive.short_term_gain / (true["motor_gain"] * (1 + true["loop_gain"]))
+    inertia = (drive.rotor_inertia + drive.inertia_scale * links) / (
+        true["rotor_inertia"] + plant.inertia_scale * links
+    )
+    ratios = {
+        "apparent inertia": inertia / gain,
+        "viscous friction": drive.viscous / (true["viscous"] + true["back_emf"]) / gain,
+        "dry friction": drive.coulomb / true["coulomb"] / gain,
+    }
+    if true.get("cable_stiffness") and drive.cable_stiffness:
+        ratios["cable's stiffness"] = drive.cable_stiffness / true["cable_stiffness"]
+    return {key: abs(ratio - 1) for key, ratio in ratios.items()}
+
+
 def one_drive(limb: str, index: int) -> Result:
     threadpool_limits(1)
     before = shipped(limb, "geared")
@@ -103,7 +123,7 @@ def one_drive(limb: str, index: int) -> Result:
     plant = ClosedLoop(Campaign(before, envelope)).draw(index).plant
     module = LocalModule(before.changed(plant=plant.model_dump(exclude={"start"})))
     try:
-        after = calibrated(before, module.calibrate())
+        after = calibrated(before, fits := module.calibrate())
     except JlError as error:
         return Result(plant.drive, str(error))
     joints, robot = Controller(before).joints, module.rig.plant
@@ -127,6 +147,7 @@ def one_drive(limb: str, index: int) -> Result:
         drift=drift(after, plant),
         crossed=any(outcome.crossed for outcome in outcomes),
         rang=any(outcome.ringing.rang for outcome in outcomes),
+        errors=tuple(fit_errors(fit, plant) for fit in fits),
     )
 
 
@@ -135,10 +156,13 @@ def column(results: list[Result]) -> dict[str, str]:
     errors = np.array([result.tracking for result in done if not result.saturated])
     pushes = np.array([result.push for result in done if result.push])
     drifts = {kind: [one.drift for one in done if one.kind == kind] for kind in sorted({one.kind for one in done})}
+    fitted = [errors for result in done for errors in result.errors]
+    misses = {key: [one[key] for one in fitted if key in one] for errors in fitted for key in errors}
     return {
         "Drives": str(len(results)),
         "Complaints": str(len(results) - len(done)),
         "Nearest to a limit while calibrating": f"{min(result.clearance for result in done):.1f}°",
+        **{f"Error of {key}: median, worst": f"{np.median(x):.0%}, {max(x):.0%}" for key, x in misses.items()},
         "Tracking before: median, worst": f"{np.median(errors[:, 0]):.1f}°, {errors[:, 0].max():.1f}°",
         "Tracking after": f"{np.median(errors[:, 1]):.1f}°, {errors[:, 1].max():.1f}°",
         "Over 2° after; at `max_torque`": f"{np.sum(errors[:, 1] > 2)}; {len(done) - len(errors)}",

@@ -52,7 +52,8 @@ class DriveModel:
         self.motors = [  # each motor's share of the traces
             trace._replace(dq=speed[:, i], torque=torque[:, i], weight=weight[:, i]) for i, trace in enumerate(traces)
         ]
-        inertia = (coupling.T @ columns("inertia") @ coupling).reshape(len(torque), -1)
+        rigid = ~columns("wind_up").any(axis=0)
+        inertia = (coupling.T @ (columns("inertia") * rigid) @ coupling).reshape(len(torque), -1)
         signals = speed, inertia, weight, columns("dragged") @ coupling
         self._signals = [_resampled(self._t, self._sampled, signal) for signal in signals]
 

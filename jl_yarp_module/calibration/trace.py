@@ -33,7 +33,7 @@ class Trace(NamedTuple):
     inertia: Array  # of the links alone, with a column for each joint that is traced with this one
     weight: Array  # the bias
     inertial: Array  # the links' M q̈
-    dragged: Array  # the part of it that those joints' motors do not account for: other joints, and cables
+    dragged: Array  # the part of it that is due to other joints, and to links behind a cable that gives
     wind_up: Array  # the motor's angle less the link's, but for a drift; all 0 if the two move as one
 
     def during(self, samples: NDArray[np.bool_]) -> "Trace":
@@ -68,9 +68,10 @@ def traces(controller: Controller, columns: Columns, indices: list[int]) -> list
     wind_up *= controller.config.geared & (
         (wind_up - _smoothed(t, wind_up, _DRIFT)).std(axis=0) > _RIGID * joints.degree
     )
-    links = speed(t, 1) - CubicSpline(t, wind_up)(t, 2)
-    dragging = links - speed(t, 1) * np.isin(np.arange(len(joints.names)), indices)
-    inertial, dragged = (np.einsum("tij,tj->ti", M, x) for x in (_smoothed(t, links), dragging))
+    # Behind a cable that gives, the link's measured motion is a load on the motor, and its inertia is not the motor's.
+    links, rigid = CubicSpline(t, _smoothed(t, q))(t, 2), ~wind_up.any(axis=0)
+    dragging = np.where(rigid, speed(t, 1) * ~np.isin(np.arange(len(joints.names)), indices), links)
+    inertial, dragged = (np.einsum("tij,tj->ti", M, x) for x in (links, dragging))
     signals = q, dq, reference, torque, measured, M[:, :, indices], bias, inertial, dragged, wind_up
     return [Trace(joints.names[i], t, *(signal[:, i] for signal in signals)) for i in indices]
 

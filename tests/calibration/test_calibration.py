@@ -80,7 +80,7 @@ def test_a_calibration_that_lacks_a_joint_is_refused(voltage):
     ("changes", "sabotage", "message"),
     [
         ({"plant": {"coulomb": 500}}, None, "r_hip_pitch is blocked"),
-        ({"plant": {"gravity_scale": 2.2}}, None, "r_hip_pitch takes .* Set 'model'"),
+        ({"plant": {"gravity_scale": 0.25}}, None, "r_hip_pitch takes .* Set 'model'"),
         ({}, "sim fail speed r_hip_pitch 0.6", r"r_hip_pitch reports 0\.[56]\d times the speed"),
         ({"plant": {"start": {"r_hip_pitch": 0}}}, "sim fail reversed-motor r_hip_pitch", "r_hip_pitch.*revers"),
         ({}, "sim fail reversed-axis r_hip_pitch", "r_hip_pitch.*revers"),

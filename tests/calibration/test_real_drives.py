@@ -27,7 +27,7 @@ def fitted(**plant):
 @pytest.mark.parametrize(("back_emf", "damping"), [(36, 0.7), (0, 2.5)])
 def test_behind_an_elastic_cable_it_finds_the_rotor_and_the_cable(back_emf, damping):
     fit = fitted(back_emf=back_emf, cable_stiffness=360, cable_damping=damping)
-    assert fit.drive.rotor_inertia == pytest.approx(0.31, rel=0.35)
+    assert fit.drive.rotor_inertia == pytest.approx(0.31, rel=0.25)
     assert fit.drive.cable_stiffness == pytest.approx(360, rel=0.1)
     assert fit.drive.cable_damping == pytest.approx(damping, abs=0.5)
     assert calibrated(hip(), [fit]).plant_settings.cable_stiffness == {"r_hip_pitch": fit.drive.cable_stiffness}
