@@ -79,7 +79,7 @@ def alarms(part: Part, seconds: float, stops_at: float, seed: int) -> Iterator[f
     pacer = Pacer(PERIOD, network, network.stamps, network.state_period())
     silence = PartialSilence(PERIOD, network.state_period(), TIMEOUT)
     while network.now() < seconds:
-        if pacer.wait() and silence.frozen_axes(network.read()):
+        if pacer.wait() and silence.frozen_axes(network.read(), network.now()):
             yield network.now()
 
 

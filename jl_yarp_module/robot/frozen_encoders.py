@@ -1,12 +1,13 @@
 """Failures of a board that its messages hide: it keeps publishing, and flags everything as valid."""
 
 import math
+import statistics
 from collections import deque
 
 from .interface import Reading
 
-# Shares of the usual pace, for one step and for a run of steps. 2 silent axes of 13 leave 0.85 of it.
-_SHORT, _SLOW = 0.96, 0.92
+# Shares of the usual pace, for any step, a run of steps, and their median. 2 silent axes of 13 leave 0.85 of it.
+_SHORT, _SLOW, _TYPICAL = 0.96, 0.92, 0.9
 _FAST_WRAPPER = 4  # broadcasts in a tick, from which on ticks set the steps
 _NEAR_ZERO = 0.5  # degrees: a few encoder counts
 
@@ -38,32 +39,40 @@ class PartialSilence:
     def __init__(self, period: float, state_period: float, timeout: float) -> None:
         self._period, self._state_period = period, state_period
         broadcasts = max(math.floor(period / state_period + 0.1), 1)
-        self._usual = period if broadcasts >= _FAST_WRAPPER else state_period * broadcasts
+        self._fast = broadcasts >= _FAST_WRAPPER
+        self._usual = period if self._fast else state_period * broadcasts
         self._steps = max(math.ceil(timeout / self._usual - 0.1), 4) + 2
-        self._recent: deque[tuple[int, Reading]] = deque(maxlen=self._steps + 1)
-        self._short = deque([False] * self._steps, maxlen=self._steps)
+        self._recent: deque[tuple[float, Reading]] = deque(maxlen=self._steps + 1)
+        self._paces = deque([1.0] * self._steps, maxlen=self._steps)  # each step, as a share of what it should be
         self._ticks, self._frozen = 0, list[int]()
 
-    def frozen_axes(self, said: Reading) -> list[int]:
-        """Empty while all is well."""
+    def frozen_axes(self, said: Reading, now: float | None = None) -> list[int]:
+        """Empty while all is well. `now` is the time of reading, on a clock that keeps the robot's pace.
+
+        Behind a fast wrapper a step is as long as its tick, which may be 5% short many times in a row.
+        """
         self._ticks += 1
-        step = said.stamp - self._recent[-1][1].stamp if self._recent else math.inf
+        t = now if self._fast and now is not None else self._ticks * self._period
+        before, step = (self._recent[-1][0], said.stamp - self._recent[-1][1].stamp) if self._recent else (t, math.inf)
         if step:
-            self._recent.append((self._ticks, said))
-            self._short.append(0 < step < _SHORT * self._usual and not self._whole_periods(step))
+            expected = t - before if self._fast and t > before else self._usual
+            self._recent.append((t, said))
+            self._paces.append(step / expected if step > 0 and not self._whole_periods(step) else 1.0)
             # All but one must be short. The last two mostly settle that, which spares a fast loop the count.
-            slow = (self._short[-1] or self._short[-2]) and self._short.count(False) <= 1
+            slow = min(self._paces[-1], self._paces[-2]) < _SHORT and sum(pace >= _SHORT for pace in self._paces) <= 1
             self._frozen = self._judge() if slow else []
         return self._frozen
 
     def _whole_periods(self, step: float) -> bool:
         """A slow simulator gets through fewer of its periods in a tick, but each is exact."""
-        return abs(math.remainder(step, self._state_period)) < 1e-7
+        return math.isinf(step) or abs(math.remainder(step, self._state_period)) < 1e-7
 
     def _judge(self) -> list[int]:
-        _, (first_tick, first), *_, (last_tick, last) = self._recent
-        if last.stamp - first.stamp > _SLOW * (last_tick - first_tick) * self._period:
+        _, (began, first), *_, (ended, last) = self._recent
+        if last.stamp - first.stamp > _SLOW * (ended - began):
             return []  # the stamps keep up with our ticks, so the board is only faster than it seemed
+        if statistics.median(self._paces) > _TYPICAL:
+            return []  # a stall of the network cut one step short
         readings = [said for _, said in self._recent][1:]
         return [
             axis

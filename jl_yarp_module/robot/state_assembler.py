@@ -51,8 +51,11 @@ class StateAssembler:
         self._turns = wrap_counters(config)
         self._sorted_for: object = None
 
-    def state(self, readings: Sequence[Reading], watched: Sequence[Sequence[float]]) -> State:
-        """`watched` holds the positions of each watched board, or nothing if it is yet to speak."""
+    def state(self, readings: Sequence[Reading], watched: Sequence[Sequence[float]], now: float | None = None) -> State:
+        """`watched` holds the positions of each watched board, or nothing if it is yet to speak.
+
+        `now` is the time of reading, unless the robot keeps a simulated one.
+        """
         q, dq, torque = [], [], []
         for board, axis, unit in self._places:
             said = readings[board]
@@ -64,7 +67,7 @@ class StateAssembler:
         blank, silent = False, list[str]()
         for said, names, (zeros, silence) in zip(readings, self._axes, self._board_checks, strict=False):
             blank |= zeros.doubtful(said)
-            silent += [names[axis] for axis in silence.frozen_axes(said)]
+            silent += [names[axis] for axis in silence.frozen_axes(said, now)]
         self._sort_modes(readings)
         positions = [*(said.positions for said in readings), *watched]
         return State(

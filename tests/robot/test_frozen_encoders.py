@@ -33,6 +33,13 @@ def test_a_silent_board_is_seen_as_soon_in_any_part_through_jitter_and_a_fast_wr
     assert all(0 < seen_after(part, seed) < 0.1 for seed in range(25)) and not false_alarms(part, minutes=1)
 
 
+def test_short_ticks_and_then_a_stall_behind_a_fast_wrapper_are_no_silent_board():
+    silence, now, stamp = PartialSilence(0.01, 0.00101, 0.04), 0.0, 0.0
+    for tick, step in [(0.0089, 0.0089)] * 10 + [(0.0157, 0.004)]:
+        now, stamp = now + tick, stamp + step
+        assert not silence.frozen_axes(Reading(stamp, [stamp, 0], [0, 0], [0, 0], ()), now)
+
+
 @pytest.mark.parametrize("speed", [0, 0.1, 0.5, 0.8])
 @pytest.mark.parametrize("state_period", [0.001, 0.005, 0.01, 0.02])
 def test_a_simulator_that_slows_down_or_pauses_is_no_silent_board(state_period, speed):

@@ -21,9 +21,13 @@ from .ports import exists, in_background, unique_name
 
 
 class Link:
-    """Opening blocks, and moves nothing. A link that broke is not mended but replaced."""
+    """Opening blocks, and moves nothing. A link that broke is not mended but replaced.
+
+    `strict` is for a robot on a simulated clock, which must get every torque.
+    """
 
     def __init__(self, config: Config, strict: bool = False) -> None:
+        self._simulated = strict
         self.boards: list[Board] = []
         self._watched: list[Board] = []
         self._switches: list[ModeSwitch] = []
@@ -94,7 +98,8 @@ class Link:
         readings = [said for board in self.boards if (said := board.read())]
         if len(readings) < len(self.boards):
             return None
-        return self._assembler.state(readings, [board.positions() for board in self._watched])
+        now = None if self._simulated else time.monotonic()
+        return self._assembler.state(readings, [board.positions() for board in self._watched], now)
 
     def write(self, torque: Array) -> None:
         self._torque = torque.tolist()
