@@ -30,6 +30,7 @@ LIMBS = {"Leg": "right_leg", "Arm": "right_arm", "Torso": "torso"}
 MODELS = {"icub2": ("iCub", "iCubGenova11"), "ergocub": ("ergoCub", "ergoCubSN002")}  # the package, and the nearest
 MOVE_TIME = 5.0  # s
 UNUSED_FIGURES = {"gear_ratio", "overload_current"}
+HIP_CABLE = {"cable_stiffness": {"r_hip_pitch": 360}, "cable_damping": {"r_hip_pitch": 1.5}}  # no folder states it
 POSES = 300
 ROOM = 20.0  # degrees
 
@@ -133,7 +134,7 @@ def simulated_facts(config: Config) -> str:
 def why_not(profile: Profile, parts: list[str]) -> str:
     first = [profile.parts[part][0] for part in parts if part in profile.parts]
     refusals = [one for one in profile.no_torque_control if not profile.parts or set(first) & set(one.joints)]
-    return refusals[0].reason.split(", so ")[0] if refusals else "it has no such part"
+    return refusals[0].reason.split(", ")[0] if refusals else "it starts no such part"
 
 
 def rows(folders: list[Path], limbs: list[str], draws: int, scratch: Path, details: list[str]) -> Iterator[list[str]]:
@@ -153,7 +154,9 @@ def rows(folders: list[Path], limbs: list[str], draws: int, scratch: Path, detai
             if not joints:
                 cells.append(f"None: {why_not(profile, [part])}")
                 continue
-            keys = {"robot": profile.port_prefix, "model": model[1], "profile": str(file)}
+            keys: dict[str, object] = {"robot": profile.port_prefix, "model": model[1], "profile": str(file)}
+            if profile.family == "icub2" and part == "right_leg":
+                keys["plant"] = HIP_CABLE
             config = parse_config(keys | {"joints": {joint: {} for joint in joints}})
             if (facts := simulated_facts(config)) not in done:
                 done[facts] = folder.name, run_limb(config, draws, details)

@@ -1,5 +1,6 @@
 """Which axes make each part: from its wrapper, through the remappers, to the boards."""
 
+from collections.abc import Collection
 from typing import NamedTuple
 
 from ...errors import ConfigError
@@ -22,11 +23,13 @@ class Part(NamedTuple):
     axes: list[Axis]
 
 
-def read_parts(launch: Launch) -> list[Part]:
-    """A wrapper whose axes smaller ones serve too, such as one of all joints, is left out."""
+def read_parts(launch: Launch, but: Collection[str] = ()) -> list[Part]:
+    """A wrapper whose axes smaller ones serve too, such as one of all joints, is left out, as are those in `but`."""
     reader, parts = _AxisReader(launch), []
     for wrapper in launch.of_kind(*_PERIOD_UNITS):
         prefix, _, name = wrapper.word("name").strip("/").rpartition("/")
+        if name in but:
+            continue
         period = wrapper.number("period") * _PERIOD_UNITS[wrapper.kind] if "period" in wrapper else _USUAL_PERIOD
         if period <= 0:
             raise wrapper.error("period", "must be above 0")

@@ -77,10 +77,12 @@ def _before_yarprobotinterface(folder: Path, conf: Path) -> Reading:
 def _parts_left_out(launch: Launch, parts: list[Part], whole: Path, notes: list[str]) -> list[Part]:
     """Labs often start a robot without its legs, by default."""
     try:
-        more = [part for part in read_parts(Launch(whole)) if part.name not in {known.name for known in parts}]
+        more = read_parts(Launch(whole), but=[part.name for part in parts])
     except ConfigError as error:
         notes.append(f"{whole} may have parts that {launch.path} lacks, and was not read: {error}")
         return []
+    known = {(axis.board.name, axis.index) for part in parts for axis in part.axes}
+    more = [part for part in more if known.isdisjoint((axis.board.name, axis.index) for axis in part.axes)]
     if more:
         names = ", ".join(part.name for part in more)
         notes.append(f"{launch.path} does not start {names}, so they are read from {whole}")

@@ -168,7 +168,7 @@ def test_a_part_that_the_default_file_leaves_out_comes_from_icub_all(tmp_path):
     legs_only = list(folder.started)
     folder.board("waist", TORSO)
     folder.part("torso", {"waist": 3})
-    folder.launch("icub_all.xml", folder.started)
+    folder.launch("icub_all.xml", [file for file in folder.started if file != REMAPPER])  # its leg is not needed
     folder.launch("robot.xml", legs_only)
     reading = read_robot(folder.path)
     assert list(reading.profile.parts) == ["right_leg", "torso"] and "does not start torso" in reading.notes[0]
