@@ -3,6 +3,7 @@
 import argparse
 from collections import Counter
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
@@ -16,6 +17,7 @@ from jl_yarp_module.config import Config
 from jl_yarp_module.control.arrays import Array
 from jl_yarp_module.control.controller import Output
 from jl_yarp_module.description.files.shipped import find_file
+from jl_yarp_module.errors import InputError
 from jl_yarp_module.module.faults.lost_control import LostControl
 from jl_yarp_module.module.faults.observation import Observation
 from jl_yarp_module.robot import modes
@@ -71,6 +73,33 @@ def false_alarms(config: Config, draws: int, push: float, seed: int = 0) -> list
     return alarms
 
 
+def brisk_strokes(config: Config, draws: int) -> tuple[list[str], float]:
+    """The module's own faults, and the highest speed in °/s. Each draw has a plant of the envelope, with no push.
+
+    All joints swing for 3 s over up to 90% of their ranges, at up to 2 Hz and 95% of `max_speed`. Then they jump from
+    near one limit to near the other, and back.
+    """
+    loop, alarms, fastest = ClosedLoop(Campaign(config)), [], 0.0
+    for index in range(draws):
+        rig = LocalRig(config.changed(plant=loop.draw(index).plant.model_dump(mode="json")))
+        joints, random = rig.supervisor.controller.joints, np.random.default_rng(index)
+        middle, reach = (joints.high + joints.low) / 2, random.uniform(0.5, 0.9) * (joints.high - joints.low) / 2
+        hertz = np.full(len(middle), random.uniform(0.4, 2))
+        amplitude = np.minimum(reach, 0.95 * joints.max_speed / (2 * np.pi * hertz))
+        wave = [*amplitude / joints.unit, *hertz, *random.uniform(0, 360, len(middle))]
+        sides = random.choice([-1, 1], len(middle))
+        jumps = [("step", (middle + side * reach) / joints.unit, 1.0) for side in (sides, -sides, sides)]
+        rig.do("start")
+        for command, numbers, seconds in (("step sine", wave, 3.0), *jumps):
+            with suppress(InputError):  # it would break a coupled limit, or a fault has come
+                rig.do(f"{command} {' '.join(map(str, numbers))}")
+                for _ in range(round(seconds / config.period)):
+                    fastest = max(fastest, float(abs(rig.tick().robot.dq / joints.unit).max()))
+        if fault := rig.supervisor.fault:
+            alarms.append(f"{index}, {fault.name}: {fault.detail.partition('. ')[0]}")
+    return alarms, fastest
+
+
 class Provoked(NamedTuple):
     fault: str
     delay: float
@@ -120,7 +149,8 @@ def detection(config: Config, draws: int) -> Iterator[list[object]]:
         yield [title, "geared" if config.geared else "ideal", names, times, margin, swing]
 
 
-def campaigns(draws: int) -> Iterator[list[object]]:
+def limbs(draws: int) -> Iterator[tuple[str, str, Config, int, float]]:
+    """Title, drives, configuration, draws and push."""
     real = shipped("leg-robot").model
     for title, ideal, geared, count, push in (
         ("Hip and knee", shipped("leg-sim"), shipped("leg-robot"), draws, 0.4),
@@ -128,8 +158,18 @@ def campaigns(draws: int) -> Iterator[list[object]]:
         ("Five arm joints", shipped("arm"), shipped("arm").changed(model=real), draws // 4, 0.15),
     ):
         for drive, config in (("ideal", ideal), ("geared", geared)):
-            alarms = false_alarms(config, count, push)
-            yield [title, drive, 2 * count + count // 2, "; ".join(alarms) or 0]
+            yield title, drive, config, count, push
+
+
+def campaigns(draws: int) -> Iterator[list[object]]:
+    for title, drive, config, count, push in limbs(draws):
+        yield [title, drive, 2 * count + count // 2, "; ".join(false_alarms(config, count, push)) or 0]
+
+
+def brisk(draws: int) -> Iterator[list[object]]:
+    for title, drive, config, count, _ in limbs(draws):
+        alarms, fastest = brisk_strokes(config, count)
+        yield [title, drive, count, f"{fastest:.0f}", "; ".join(alarms) or 0]
 
 
 def shipped(name: str) -> Config:
@@ -139,6 +179,7 @@ def shipped(name: str) -> Config:
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--healthy", type=int, default=200, help="draws of each campaign without a fault")
+    parser.add_argument("--brisk", type=int, default=40, help="draws of brisk strokes")
     parser.add_argument("--faulty", type=int, default=20, help="draws of each fault")
     parser.add_argument(
         "--log", type=Path, action="append", default=[], help="a yarpdatadumper log of a leg's stateExt:o"
@@ -150,6 +191,8 @@ if __name__ == "__main__":
         )
     if args.healthy:
         print_table(["Joints", "Drives", "Runs", "False alarms"], campaigns(args.healthy))
+    if args.brisk:
+        print_table(["Joints", "Drives", "Runs", "Highest speed, °/s", "Faults"], brisk(args.brisk))
     if args.faulty:
         rows = (row for name in ("leg-sim", "leg-robot") for row in detection(shipped(name), args.faulty))
         print_table(

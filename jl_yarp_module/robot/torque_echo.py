@@ -108,5 +108,5 @@ class Echo:
 
 def _missing(values: Mapping[int, float], ours: Array) -> dict[int, float]:
     """Those that are nowhere in their column of `ours`."""
-    found = (abs(ours - list(values.values())) < _TOLERANCE).any(axis=0).tolist()
+    found = np.count_nonzero(abs(ours - list(values.values())) < _TOLERANCE, axis=0).tolist()
     return {i: value for (i, value), there in zip(values.items(), found, strict=True) if not there}

@@ -15,7 +15,10 @@ _CARRYING = 0.25, 1.5  # of the robot's weight, on one foot
 _SOLE = np.linspace(-0.08, 0.08, 9)  # m: where under the foot the ground's force may act
 _LEAST_TORQUE, _MODEL_ERROR = 4.0, 0.25  # a free leg's estimate may be off by this many Nm, and this share of gravity
 _UNEXPLAINED = 0.3  # of the torques
-_FIX = "With 'base: fixed' the guard would let it fall. Put the robot on its pole, with its feet clear of the ground"
+_FIX = (
+    "With 'base: fixed' the guard would let it fall. Put the robot on its pole, with its feet clear of the ground. "
+    "If they are clear, calibrate wholeBodyDynamics, and check that 'model' is this robot's"
+)
 
 
 def legs(config: Config) -> dict[str, list[int]]:
@@ -29,7 +32,7 @@ def loaded_foot(config: Config, forces: Mapping[str, float]) -> str | None:
     for port, force in forces.items():
         if force > _CARRYING[0] * (weight := _weight(config)):
             seen = f"the legs carry the robot: {port} reads {force:.0f} N, and the robot weighs {weight:.0f}"
-            return f"{seen}. {_FIX}. If they are clear, calibrate wholeBodyDynamics"
+            return f"{seen}. {_FIX}"
     return None
 
 
@@ -48,7 +51,7 @@ def loaded_leg(config: Config, state: State, gravity: Array) -> str | None:
         force = _ground_force(J, -gravity_in_base(config) / 9.81, excess, _weight(config))
         if force:
             seen = f"{part} seems to carry the robot: its torques are those of about {force:.0f} N under the foot"
-            return f"{seen}. {_FIX}. If they are clear, calibrate wholeBodyDynamics"
+            return f"{seen}. {_FIX}"
     return None
 
 

@@ -32,8 +32,8 @@ class ChangedLimits:
     def take(self, board: Mapping[str, Limits]) -> None:
         """Out of torque mode. Raises `ConfigError`, and changes nothing, if they leave no room."""
         controller, old = self._controller, self._controller.joints
-        for i, sources in enumerate(old.sources):
-            for side in (side for side, source in enumerate(sources) if source == "command"):
+        for i, setters in enumerate(old.sources):
+            for side in (side for side, source in enumerate(setters) if source == "command"):
                 self._commanded[i, side] = (old.low, old.high)[side][i]
         unfenced = {old.names[i]: {"limits": None} for i, _ in self._commanded}  # `set limits` replaced these
         new = resolve_joints(controller.config.changed(joints=unfenced) if unfenced else controller.config, board)
