@@ -5,6 +5,7 @@ import pytest
 
 from jl_yarp_module.module.faults.overheating import Heat
 from jl_yarp_module.robot.interface import State
+from jl_yarp_module.scenario.local_run import LocalRig
 from tests.robots import icub, icub_model
 
 SHOULDER = ["r_shoulder_pitch", "r_shoulder_roll", "r_shoulder_yaw"]
@@ -34,3 +35,15 @@ def test_friction_and_a_loop_that_strains_heat_a_motor_whose_joint_shows_less():
 def test_a_shoulders_first_motor_carries_pitch_and_roll_together():
     assert heated(SHOULDER, 5, [9, 9, 0]).warning.startswith("r_shoulder_pitch is")
     assert heated(SHOULDER, 5, [9, -9, 0]).warning is None
+
+
+def test_a_hip_that_the_firmware_drops_was_seen_to_be_hot_and_is_said_to_be():
+    rig = LocalRig(icub(["r_hip_pitch"], model=icub_model("iCubGenova11"), law="gravity"))
+    rig.do("start")
+    rig.do("sim push torque r_hip_pitch 41 8 99 1")  # into its limit, against the leg's weight
+    while not rig.supervisor.fault and rig.plant.t < 60:
+        share = rig.supervisor.heat.share
+        rig.tick()
+    fault = rig.supervisor.fault
+    assert fault.name == "hardware-fault" and share > 0.6
+    assert "overload" in fault.detail and "wholeBodyDynamics" not in fault.detail
