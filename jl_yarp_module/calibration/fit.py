@@ -123,7 +123,7 @@ def _fit(config: Config, whole: list[Trace], coupling: Array, since: Array) -> l
     """`since` is the time from the beginning of each joint's turn, at each sample."""
     turns = ((since >= 0) & (since < _TURN)).T
     own = [trace.during(turn) for trace, turn in zip(whole, turns, strict=True)]
-    model, seen = DriveModel(whole, coupling), ((since >= 0) & (since < _FITTED)).any(axis=1)
+    model, seen = DriveModel(whole, coupling), np.logical_or.reduce((since >= 0) & (since < _FITTED), axis=1)
     motors, shared = _best(config, model, whole, seen)
     speed, to_motors = model.predict(motors, shared)[0], np.linalg.inv(coupling)
     motors["estimate_offset"] = motors["estimate_offset"] @ to_motors  # the simulator has it by joint

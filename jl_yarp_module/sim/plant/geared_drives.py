@@ -31,7 +31,7 @@ _ESTIMATE_PERIOD = 0.01  # s: wholeBodyDynamics' own
 _ENCODER_COUNT = 2 * math.pi / 4096
 _SLIDE_COUNT = 1e-5  # m
 _TAUT = 1e4  # Nm/rad, of a transmission that has backlash and no stated elasticity
-_STRIDE = 5  # steps on one M and one bias, which cost more than all the rest of a step
+_STRIDE = 10  # steps on one M and one bias, which cost more than all the rest of a step
 
 
 class GearedDrives:

@@ -30,3 +30,14 @@ def test_dry_friction_holds_a_linkage_up_to_its_value(tmp_path, extra, moves):
     for _ in range(30):
         plant.advance(torque)
     assert (abs(plant.q - start).max() > 1e-9) == moves
+
+
+def test_a_geared_drive_moves_a_linkage_as_an_ideal_one_does_when_it_has_no_gears(tmp_path):
+    bare = dict.fromkeys(("viscous", "coulomb", "torque_lag", "delay", "rotor_inertia", "back_emf", "loop_gain"), 0)
+    ideal, geared = (
+        Plant(configure(tmp_path, TIED, ["hinge", "knuckle"], plant=bare | {"drive": drive, "start": {"hinge": 40}}))
+        for drive in ("ideal", "current")
+    )
+    for _ in range(30):
+        ideal.advance(np.zeros(2)), geared.advance(np.zeros(2))
+    assert abs(ideal.q[0] - np.radians(40)) > 0.2 and geared.q == pytest.approx(ideal.q, abs=0.005)
