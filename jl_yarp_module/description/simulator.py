@@ -1,15 +1,19 @@
 """The `plant` and `firmware` sections of a configuration, which only the simulator reads."""
 
-from typing import Annotated, Literal, get_args
+from typing import Annotated, Literal, TypeVar, get_args
 
-from pydantic import Field
+from pydantic import Discriminator, Field, Tag
 
 from .files.yaml_file import AnyCase, Count, NonNegative, Number, Positive, Section
 from .hardware import Board
 
-PerJoint = NonNegative | dict[str, NonNegative]
-PositivePerJoint = Positive | dict[str, Positive]
-SignedPerJoint = Number | dict[str, Number]
+Value = TypeVar("Value")
+# One value, or some by name. Told which was meant, a message speaks of that form alone.
+OneOrEach = Annotated[
+    Annotated[Value, Tag("all")] | Annotated[dict[str, Value], Tag("each")],
+    Discriminator(lambda stated: "each" if isinstance(stated, dict) else "all"),
+]
+PerJoint = OneOrEach[NonNegative]
 Seconds = Annotated[NonNegative, Field(le=1)]
 DriveKind = Literal["ideal", "voltage", "current", "compensated"]
 DRIVE_KINDS: tuple[DriveKind, ...] = get_args(DriveKind)
@@ -40,16 +44,16 @@ class PlantConfig(Section):
     loop_gain: PerJoint | None = None
     motor_gain: PerJoint | None = None
     peak_torque: PerJoint | None = None
-    estimate_offset: SignedPerJoint | None = None
+    estimate_offset: OneOrEach[Number] | None = None
     integral_gain: PerJoint | None = None
     feedforward: PerJoint | None = None
     integral_cap: PerJoint | None = None
     feedback_cap: PerJoint | None = None
     output_cap: PerJoint | None = None
-    feedback_cutoff: PositivePerJoint | None = None
-    viscous_compensation: SignedPerJoint | None = None
-    coulomb_compensation: SignedPerJoint | None = None
-    cable_stiffness: PositivePerJoint | None = None
+    feedback_cutoff: OneOrEach[Positive] | None = None
+    viscous_compensation: OneOrEach[Number] | None = None
+    coulomb_compensation: OneOrEach[Number] | None = None
+    cable_stiffness: OneOrEach[Positive] | None = None
     cable_damping: PerJoint | None = None
     backlash: PerJoint | None = None  # degrees
     coupled: bool = True  # whether the profile's couplings hold
@@ -63,7 +67,7 @@ class FirmwareConfig(Section):
 
     torque_timeout: NonNegative = 0.1
     enters_at_zero: bool = False
-    mode_change_time: Seconds | dict[str, Seconds] | None = None
+    mode_change_time: OneOrEach[Seconds] | None = None
     coupled: bool | None = None
     boards: list[Board] = Field(default=[])
     state_period: Annotated[Positive, Field(le=1)] | None = None

@@ -22,6 +22,7 @@ class Hardware:
         profile, settings, layout = config.robot_profile, config.firmware, boards(config)
         self.joints = [name for names in layout.values() for name in names]
         self._real, known = config.plant_drive != "ideal", settings.boards or profile.boards
+        _check_stated_boards(config, layout)
         parts = {part: _axes(config, part, names, known) for part, names in layout.items()}
         self.names = list(dict.fromkeys([*self.joints, *(name for names in parts.values() for name in names)]))
         self.parts = {part: self._numbers(names) for part, names in parts.items()}
@@ -50,8 +51,8 @@ class Hardware:
 
     def board_mates(self, axis: int) -> list[int]:
         """The axes on the same motor board, and itself."""
-        if board := self._boards[axis]:
-            return self._numbers(board.joints)
+        if board := self._boards[axis]:  # a board whose axes are not side by side is listed several times
+            return [each for each, other in enumerate(self._boards) if other and other.name == board.name]
         part = [each for axes in self.parts.values() if axis in axes for each in axes if not self._boards[each]]
         first = part.index(axis) // _AXES_PER_BOARD * _AXES_PER_BOARD
         return part[first : first + _AXES_PER_BOARD]
@@ -82,6 +83,18 @@ def mode_change_times(config: Config, parts: list[str]) -> dict[str, float]:
     for part in stated.keys() - set(parts):
         raise ConfigError(f"firmware.mode_change_time: {unknown('part', part, parts)}")
     return {part: stated.get(part, usual) for part in parts}
+
+
+def _check_stated_boards(config: Config, layout: dict[str, list[str]]) -> None:
+    for board in config.firmware.boards:
+        where = f"firmware.boards.{board.name}"
+        if board.part not in layout:
+            raise ConfigError(f"{where}: {unknown('part', board.part, layout)}")
+        for name in board.joints:
+            if name in config.urdf.movable and name not in layout[board.part]:
+                raise ConfigError(f"{where}: {name} is not a joint of {board.part}")
+        for name in board.torque_max.keys() - set(board.joints):
+            raise ConfigError(f"{where}.torque_max: {unknown('joint', name, board.joints)}")
 
 
 def _axes(config: Config, part: str, joints: list[str], known: list[Board]) -> list[str]:

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 import yaml
 
-from jl_yarp_module.errors import InputError
+from jl_yarp_module.errors import ConfigError, InputError
 from jl_yarp_module.robot import modes
 from jl_yarp_module.sim.boards.firmware import Firmware
 from jl_yarp_module.sim.boards.protocol import BoardProtocol
@@ -94,6 +94,26 @@ def test_one_robots_profile_gives_the_axes_the_boards_and_the_wrappers_period(tm
     assert stamps == pytest.approx([0, 0.02, 0.02, 0.04, 0.04, 0.04 + 0.02 * 4 / 6])
     give(board, [0])
     assert firmware.modes.count(modes.TORQUE) == 3
+
+
+@pytest.mark.parametrize(
+    ("slip", "message"),
+    [
+        ({"part": "tail"}, "can: unknown part 'tail'"),
+        ({"joints": ["r_knee"]}, "r_knee is not a joint of right_arm"),
+        ({"torque_max": {"r_elbo": 8}}, "did you mean 'r_elbow'"),
+    ],
+)
+def test_a_slip_in_a_stated_board_is_named(slip, message):
+    with pytest.raises(ConfigError, match=message):
+        arm(firmware={"boards": [CAN | slip]})
+
+
+def test_a_board_that_is_listed_twice_falls_silent_as_one():
+    listed = zip("aba", SHOULDER, strict=True)
+    firmware, board = arm(firmware={"boards": [{"name": n, "part": "right_arm", "joints": [j]} for n, j in listed]})
+    Console(firmware).run(["fail", "board", "r_shoulder_yaw"])
+    assert firmware.injected.silent_axes == {board.axes[0], board.axes[2]}
 
 
 def test_each_board_has_its_own_jitter():
