@@ -224,7 +224,7 @@ def test_25_joints_on_five_boards_with_more_axes_than_the_model(lab):
     assert np.degrees(lab.client.wait(1.5).q - target) == pytest.approx(0, abs=0.5)
     lab.sim("fail mode l_shoulder_roll hardware-fault")
     lab.fault(), eventually(lab.released)
-    assert lab.modes().count("hardware-fault") == 3 and lab.modes().count("position") == 22
+    assert [lab.modes().count(mode) for mode in ("hardware-fault", "idle", "position")] == [1, 2, 22]
 
 
 def test_an_arm_that_is_no_icub_and_whose_turret_wraps(lab):
