@@ -16,12 +16,9 @@ from ..control.controller import Controller
 from ..control.references import Hold
 from ..sim.layout import with_board_limits
 from ..sim.plant.plant import Plant
-from .envelope import Case, Envelope, draw, inside_coupled_limits, pressed
+from .envelope import Case, Envelope, draw, inside_coupled_limits, pressed, reckless
 from .geared_envelope import as_measured, rated_drives
 from .ringing import WINDOW, Ringing, ringing_at_rest, ringing_under_way
-
-RECKLESS_JUMP = 0.5  # s between a reckless controller's changes of mind
-RECKLESS_DURATION = 4.0
 
 
 @dataclass(frozen=True)
@@ -76,6 +73,8 @@ class ClosedLoop:
             case = replace(case, plant=envelope.geared.draw(config, case.plant, kind, random))
         if campaign.pressed:
             case = pressed(case, envelope, joints)
+        if campaign.reckless:
+            case = reckless(case, config.period)
         return inside_coupled_limits(case, joints, self.controller.coupled)
 
     def run(self, case: Case) -> Outcome:
@@ -98,7 +97,7 @@ class ClosedLoop:
             )
         )
         nearest = [*joints.names, *coupled.names][margins.argmin()]
-        if self._campaign.reckless:
+        if case.wishes is not None:
             return Outcome(case, float(margins.min()), nearest)
         ticks = round(WINDOW / plant.period)
         q = np.array([steps[-1] for steps in paths[-ticks :: max(ticks // 100, 1)]])
@@ -110,10 +109,8 @@ class ClosedLoop:
         controller, plant, joints = self.controller, self.plant, self.controller.joints
         controller.reset(0.0, plant.q, plant.dq)
         controller.set_reference(Hold(case.target))
-        if self._campaign.reckless:
-            jumps = round(RECKLESS_DURATION / RECKLESS_JUMP)
-            shares = np.random.default_rng([case.seed, case.index, 1]).uniform(-1, 1, (jumps, len(joints.names)))
-            for wish in np.repeat(shares * joints.max_torque, round(RECKLESS_JUMP / plant.period), axis=0):
+        if case.wishes is not None:
+            for wish in case.wishes * joints.max_torque:
                 yield controller.filter(plant.t, *plant.measure(), wish).torque
         else:
             while plant.t < case.duration:

@@ -20,6 +20,8 @@ from .geared_envelope import GearedEnvelope
 Span = tuple[float, float]
 
 SETTLING = 1.5  # s that a case goes on after its push
+RECKLESS_JUMP = 0.5  # s between a reckless controller's changes of mind
+RECKLESS_DURATION = 4.0
 
 
 @dataclass(frozen=True)
@@ -47,6 +49,7 @@ class Case:
     target: Array
     push: Push | None
     duration: float
+    wishes: Array | None = None  # shares of max_torque, a row for each tick: these go through `filter`, and no law runs
 
     def scenario(self, config: Config) -> Scenario:
         """The same run, for `jl-yarp simulate`."""
@@ -110,6 +113,13 @@ def pressed(case: Case, envelope: Envelope, joints: Joints) -> Case:
         push=push.model_copy(update={"hold": 60.0}),
         duration=6.0,
     )
+
+
+def reckless(case: Case, period: float) -> Case:
+    """The same robot, asked for a new torque up to max_torque on every joint now and then."""
+    jumps = round(RECKLESS_DURATION / RECKLESS_JUMP)
+    shares = np.random.default_rng([case.seed, case.index, 1]).uniform(-1, 1, (jumps, len(case.target)))
+    return replace(case, wishes=np.repeat(shares, round(RECKLESS_JUMP / period), axis=0), duration=RECKLESS_DURATION)
 
 
 def inside_coupled_limits(case: Case, joints: Joints, coupled: Coupled) -> Case:
