@@ -111,7 +111,7 @@ class _ObservedGuard(Guard):
     def limit(self, M: Array, q: Array, dq: Array, wish: Array, last: Array | None) -> tuple[Array, Verdict]:
         (k1, k2), cap = self._gains, self._max_torque
         bounds = k1 * k2 * (self._walls - TOWARD * q) - (k1 + k2) * TOWARD * dq
-        return project(self._drives.inertia(M), self.observer.load, wish, ordered(bounds), (-cap, cap))
+        return project(self._inertia, self.observer.load, wish, ordered(bounds), (-cap, cap))
 
 
 class ObservedBarrierFunction(Controller):

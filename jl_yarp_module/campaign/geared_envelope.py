@@ -11,6 +11,7 @@ from ..description.simulator import GEARED_KINDS, DriveKind, PlantConfig
 Span = tuple[float, float]
 
 _WARMTH = (0.7, 1.3)
+_HIGH_GAIN = 1.6  # where a family's loop gain is higher, no robot of it has less than a third of that
 _SCALED = ("rotor_inertia", "back_emf", "viscous", "coulomb", "motor_gain")
 _CAPS = ("peak_torque", "output_cap", "feedback_cap")
 _COMMON = ("delay", "estimate_lag", "estimate_delay", "sample_age", "speed_noise")
@@ -66,7 +67,8 @@ class GearedEnvelope:
         drawn |= {key: random.uniform(*getattr(self, key)) for key in _COMMON}
         drawn["estimate_offset"] = each("estimate_offset", times="peak_torque")
         if not config.robot_profile.robot:
-            drawn["loop_gain"] = gains = each("loop_gain")
+            least = {name: one["loop_gain"] / 3 * (one["loop_gain"] > _HIGH_GAIN) for name, one in nominal.items()}
+            drawn["loop_gain"] = gains = {name: max(k, least[name]) for name, k in each("loop_gain").items()}
             drawn["integral_gain"] = {name: share * gains[name] for name, share in each("integral_gain").items()}
             drawn |= {key: each(key, times=key) for key in _CAPS}
         elif lag := config.robot_profile.estimator.lag:

@@ -26,7 +26,9 @@ class PlainController:
         names, geared = list(config.joints), plant.drive != "ideal"
         couplings = config.robot_profile.couplings if geared and plant.coupled else []
         motors, self._speeds, self._torques = transmission(names, couplings)
-        usual = {name: drive_figures(config, name, plant.drive) if geared and plant.drive else _IDEAL for name in motors}
+        usual = {
+            name: drive_figures(config, name, plant.drive) if geared and plant.drive else _IDEAL for name in motors
+        }
         stated = plant.model_dump(exclude_unset=True)
         self._true = {
             key: per_joint(stated.get(key), {name: getattr(one, key) for name, one in usual.items()})

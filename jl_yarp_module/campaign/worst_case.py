@@ -37,7 +37,9 @@ def chosen_case(loop: ClosedLoop, envelope: Envelope, kind: DriveKind, choices: 
     def each(low: float, high: float) -> dict[str, float]:
         return {name: pick(low, high) for name in joints.names}
 
-    plant = case.plant.model_copy(update={key: pick(*envelope.model_scale) for key in ("inertia_scale", "gravity_scale")})
+    plant = case.plant.model_copy(
+        update={key: pick(*envelope.model_scale) for key in ("inertia_scale", "gravity_scale")}
+    )
     if kind == "ideal":
         friction = {"viscous": each(*envelope.viscous), "coulomb": each(*envelope.coulomb)}
         delay = round(pick(min(envelope.delays), max(envelope.delays)) * period, 3)

@@ -78,8 +78,8 @@ class Controller:
         make_guard: Callable[[Tuning, Joints], Guard] = Guard,
     ) -> None:
         self.config, self.law, self.guarded = config, config.law, config.guard
-        self.joints, self.model, tuning = resolve_joints(config, board_limits), Dynamics(config), Tuning.derive(config)
-        self.coupled = resolve_coupled(config, self.joints)
+        self.joints, self.model = resolve_joints(config, board_limits), Dynamics(config)
+        self.coupled, tuning = resolve_coupled(config, self.joints), Tuning.derive(config, self.joints)
         if reason := reason_for_no_room(config, self.joints, self.coupled):
             raise ConfigError(f"coupled_limits: {reason}")
         lightest = lightest_inertia(self.model, JointSpace(self.joints.low, self.joints.high), tuning.drives)
@@ -137,9 +137,7 @@ class Controller:
             problem, _ = self._problem(state, Desired(*np.where(held, reference, free)))
             law = self._guard.soften(problem, LAWS[self.law](problem))
             wanted = np.where(held, self._handover.blend(t, law, self._last), wanted)
-        torque, verdict = self._guard.limit(
-            self.model.M, state.q, state.dq, self._capped(wanted), self._last, foreign=True
-        )
+        torque, verdict = self._guard.limit(self.model.M, state.q, state.dq, self._capped(wanted), self._last)
         if not verdict and any_of(torque != wanted):
             verdict = Verdict.LIMITED
         return self._send(torque, verdict, wanted, state.q, reference.q)

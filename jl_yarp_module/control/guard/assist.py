@@ -16,6 +16,7 @@ def weight_correction(drives: Drives, bias: Array) -> Array:
 
 
 def help_by_hand(drives: Drives, dq: Array) -> Array:
-    """0.6 b q̇ + 0.5 c sign q̇. It acts on the joint's own speed, so it is zero at rest and starts no motion."""
-    moving = np.sign(dq) * np.interp(abs(dq), _LED, (0, 1))
-    return VISCOUS_SHARE * drives.viscous * dq + COULOMB_SHARE * drives.coulomb * moving
+    """0.6 b s + 0.5 c sign s on each shaft. It acts on the true speed s, so it is zero at rest and starts no motion."""
+    (viscous, coulomb, _), speeds = drives.resistance.known.T, drives.shafts.dot(dq)
+    moving = np.sign(speeds) * np.interp(abs(speeds), _LED, (0, 1))
+    return (VISCOUS_SHARE * viscous * speeds + COULOMB_SHARE * coulomb * moving).dot(drives.shafts)

@@ -6,12 +6,15 @@ import numpy as np
 
 from ..arrays import Array
 from ..compiled import Matrix, Records, Vector, fields, kernel, records, solve, times
+from ..coupled import DEGREE
 from ..joints import Joints
 from .observer import Estimates
-from .tuning import Tuning
+from .tuning import Approach, Tuning
 
-_MOTOR = fields("max_torque", "torque_step", "max_speed", "most_friction")
-_Motors = Annotated[Records, 1, _MOTOR]
+_MOTOR = fields("max_torque", "torque_step", "max_speed", "braking_share", "rotor_inertia")
+_WALL = fields("low", "high", "scale")  # scale: the row's value for one radian of its weightiest joint
+_Motors, _Walls = Annotated[Records, 1, _MOTOR], Annotated[Records, 1, _WALL]
+_LEAST_SPARE = 0.1  # of max_torque
 
 
 class Bounds(NamedTuple):
@@ -29,103 +32,86 @@ class Allowed(NamedTuple):
     torque: Bounds  # within the motors' size and rate
 
 
-class _Rates(NamedTuple):
-    k: float
-    lam: float
-    share: float
-    caution: float  # over the settling time
-    stillness: float
-    kappa: float
-
-
 class Barrier:
-    """Bounds the speed v toward a wall at distance x by V(x), and the acceleration so that this lasts.
+    """Keeps the speed v toward a wall at distance x under V(x), from which the joint can still be stopped.
 
-        V(x) = 2 λ x / (1 + √(1 + 2 λ² x / A))       λ x close in, √(2 A x) far out
-        v̇ ≤ k (V − v) − V′ v − drift − fade (v − V)   V − v may shrink at rate k, and no faster
-          + κ (min(v_d, V) − v)⁺                        but a moving reference's speed v_d may be caught up with
-        v̇ ≤ (k + λ) (max_speed − v)                   wherever the walls allow it
+        V(x) = 2 z / (1 + √(1 + 2 λ z / A))        z = λ₀ x + (λ − λ₀) (x − x₀)⁺
+        v̇ ≤ k (V − v) − V′ v⁺ − spring (x⁻)² − drift
+        v̇ ≤ k_v (max_speed − v)                    wherever the walls allow it
 
-    A is the deceleration to plan on: a share of the torque that the load leaves spare, over the inertia.
-    Two terms distrust the disturbance estimate, and only ever tighten the bound:
+    V is λ₀ x at the wall, rises at the rate λ beyond x₀, and is √(2 A x) far out. A is the deceleration that the weakest
+    drive can give: a share of the torque that the load leaves spare, over the true inertia.
 
-    `drift` is the acceleration that the disturbance is about to add, so a growing push is met early. It
-    counts only while the joint approaches: the friction of a retreat looks like a push, and would feed it.
+    The rate k is not the same on both sides of V. Below V it grows with the distance, so that far from the wall almost
+    any torque passes. Above V it grows with the excess, so that a sluggish drive is braked as firmly as a lively one.
 
-    `fade` counts only above V. What brakes the joint now may be viscous friction, which fades as it slows.
+    `drift` is the acceleration that the disturbance is about to add, so a growing push is met early. It counts only
+    close to the wall, and while the joint approaches: the friction of a retreat looks like a push, and would feed it.
     """
 
     def __init__(self, tuning: Tuning, joints: Joints) -> None:
+        drives, self._approach, self._degree = tuning.drives, tuning.approach, joints.degree
         motors = {"max_torque": joints.max_torque, "torque_step": joints.max_torque_rate * tuning.period}
-        motors |= {"max_speed": joints.max_speed, "most_friction": tuning.most_friction(joints)}
-        self._motors = records(_MOTOR, len(joints.names), **motors)
-        caution = tuning.caution / tuning.settling
-        self._rates = _Rates(
-            tuning.braking_rate,
-            tuning.approach_rate,
-            tuning.braking_share,
-            caution,
-            tuning.stillness,
-            tuning.catching_rate,
-        )
+        motors |= {"max_speed": joints.max_speed, "braking_share": tuning.braking_share * drives.strength}
+        self._motors = records(_MOTOR, len(joints.names), rotor_inertia=drives.rotor_inertia, **motors)
 
     def place(self, rows: Array, low: Array, high: Array) -> None:
         """The walls are low ≤ rows · q ≤ high. The first rows are the joints themselves, and the rest coupled sums."""
-        self.rows, self._low, self._high = rows, low, high
+        scale = (abs(rows) * self._degree).max(axis=1) / DEGREE
+        self.rows, self._walls = rows, records(_WALL, len(rows), low=low, high=high, scale=scale)
 
-    def allowed(self, M: Array, q: Array, dq_d: Array, estimates: Estimates, last: Array) -> Allowed:
-        """`last` is the torque that was last sent, or NaN."""
-        return _allowed(self.rows, self._low, self._high, M, q, dq_d, estimates, last, self._motors, self._rates)
+    def allowed(self, M: Array, inertia: Array, q: Array, estimates: Estimates, last: Array) -> Allowed:
+        """M is the model's, and `inertia` the assumed one. `last` is the torque that was last sent, or NaN."""
+        return _allowed(self.rows, self._walls, M, inertia, q, estimates, last, self._motors, self._approach)
 
-    def allows(self, torque: Array, M: Array, q: Array, dq_d: Array, estimates: Estimates, last: Array) -> bool:
+    def allows(self, torque: Array, M: Array, inertia: Array, q: Array, estimates: Estimates, last: Array) -> bool:
         """Whether `torque` keeps to what is `allowed`. On most ticks it does, and this is all that runs."""
-        return _allows(torque, self.rows, self._low, self._high, M, q, dq_d, estimates, last, self._motors, self._rates)
+        return _allows(torque, self.rows, self._walls, M, inertia, q, estimates, last, self._motors, self._approach)
 
 
 @kernel
-def _toward_wall(x: float, v: float, v_d: float, A: float, drift: float, fade: float, rates: _Rates) -> float:
-    """The bound on v̇."""
-    k, lam = rates.k, rates.lam
-    root = np.sqrt(1 + 2 * lam**2 * max(x, 0) / A)
-    V, slope = 2 * lam * x / (1 + root), lam / root
-    bound = k * (V - v) - slope * v + rates.kappa * max(min(v_d, V) - max(v, 0), 0)
-    if v > rates.stillness:
-        bound -= max(drift, 0) + fade * max(v - max(V, 0), 0)
+def toward_wall(x: float, v: float, A: float, drift: float, a: Approach) -> float:
+    """The bound on v̇, in the units of a revolute joint."""
+    beyond = max(x - a.creep_zone, 0)
+    z = a.creep_rate * x + (a.rate - a.creep_rate) * beyond
+    root = np.sqrt(1 + 2 * a.rate * max(z, 0) / A)
+    V, slope = 2 * z / (1 + root), (a.rate if beyond else a.creep_rate) / root
+    k = a.release + a.release_growth * beyond if v < V else a.braking + a.braking_growth * (v - V)
+    bound = min(k, a.fastest) * (V - v) - slope * max(v, 0) - a.spring * min(x, 0) ** 2
+    if v > a.stillness:
+        bound -= max(drift, 0) * min(max(1 - x / a.drift_zone, 0), 1)
     return bound
 
 
 @kernel
 def _walls(
     rows: Matrix,
-    low: Vector,
-    high: Vector,
+    walls: _Walls,
     M: Matrix,
+    inertia: Matrix,
     q: Vector,
-    dq_d: Vector,
     estimates: Estimates,
     motors: _Motors,
-    rates: _Rates,
+    a: Approach,
 ) -> Bounds:
-    braking, fading, turn = np.empty(len(q)), np.empty(len(q)), np.empty(len(q))
-    for j, e in enumerate(estimates):
-        spare = max(motors[j].max_torque - abs(e.bias - e.steady), 0.1 * motors[j].max_torque)
-        friction = min(max(-e.steady / e.dq, 0), motors[j].most_friction) if e.dq else 0.0
-        braking[j], fading[j] = rates.share * spare / M[j, j], friction / M[j, j]
-        # The part of d's recent change that the friction of a moving reference does not explain.
-        changes = e.d - e.steady, e.d - e.expected
-        turn[j] = rates.caution * min(max(0.0, min(changes)), max(changes))
-    position, speed, asked = times(rows, q), times(rows, estimates["dq"]), times(rows, dq_d)
-    drift = times(rows, solve(M, turn))
+    braking, turn = np.empty((2, len(q))), np.empty(len(q))
+    for j, (e, motor) in enumerate(zip(estimates, motors)):  # noqa: B905
+        for side, load in enumerate((e.bias - e.steady, e.steady - e.bias)):  # toward the low and the high wall
+            spare = max(motor.max_torque - max(load, 0), _LEAST_SPARE * motor.max_torque)
+            braking[side, j] = 1 / ((M[j, j] + motor.rotor_inertia) / (motor.braking_share * spare) + 1 / a.hardest)
+        turn[j] = a.caution * (e.d - e.recent)
+    position, speed, drift = times(rows, q), times(rows, estimates["dq"]), times(rows, solve(inertia, turn))
 
     bounds = Bounds(np.empty(len(rows)), np.empty(len(rows)))
-    for i in range(len(rows)):
-        A, fade = np.inf, 0.0
-        for j in range(len(q)):
-            if rows[i, j]:  # a sum is judged by the worst of its joints
-                A, fade = min(A, abs(rows[i, j]) * braking[j]), max(fade, fading[j])
-        below, above = position[i] - low[i], high[i] - position[i]
-        least = -_toward_wall(below, -speed[i], -asked[i], A, -drift[i], fade, rates)
-        most = _toward_wall(above, speed[i], asked[i], A, drift[i], fade, rates)
+    for i, wall in enumerate(walls):
+        A_low, A_high, scale = np.inf, np.inf, wall.scale
+        for j, weight in enumerate(rows[i]):
+            if weight:  # a sum is judged by the worst of its joints
+                A_low = min(A_low, abs(weight) * braking[int(weight < 0), j] / scale)
+                A_high = min(A_high, abs(weight) * braking[int(weight > 0), j] / scale)
+        below, above, v = (position[i] - wall.low) / scale, (wall.high - position[i]) / scale, speed[i] / scale
+        least = -scale * toward_wall(below, -v, A_low, -drift[i] / scale, a)
+        most = scale * toward_wall(above, v, A_high, drift[i] / scale, a)
         if least > most:  # each wall asks for braking toward the other: the nearer one wins
             least = most = least if below < above else most
         bounds.least[i], bounds.most[i] = least, most
@@ -135,22 +121,21 @@ def _walls(
 @kernel
 def _allowed(
     rows: Matrix,
-    low: Vector,
-    high: Vector,
+    limits: _Walls,
     M: Matrix,
+    inertia: Matrix,
     q: Vector,
-    dq_d: Vector,
     estimates: Estimates,
     last: Vector,
     motors: _Motors,
-    rates: _Rates,
+    a: Approach,
 ) -> Allowed:
-    walls = _walls(rows, low, high, M, q, dq_d, estimates, motors, rates)
+    walls = _walls(rows, limits, M, inertia, q, estimates, motors, a)
     both, torque = Bounds(walls.least.copy(), walls.most.copy()), Bounds(np.empty(len(q)), np.empty(len(q)))
     for i, motor in enumerate(motors):
-        rate, dq = rates.k + rates.lam, estimates[i].dq
-        both.least[i] = min(max(-rate * (motor.max_speed + dq), walls.least[i]), walls.most[i])
-        both.most[i] = min(max(rate * (motor.max_speed - dq), walls.least[i]), walls.most[i])
+        dq = estimates[i].dq
+        both.least[i] = min(max(-a.speed_rate * (motor.max_speed + dq), walls.least[i]), walls.most[i])
+        both.most[i] = min(max(a.speed_rate * (motor.max_speed - dq), walls.least[i]), walls.most[i])
         torque.least[i] = np.fmax(last[i] - motor.torque_step, -motor.max_torque)
         torque.most[i] = np.fmin(last[i] + motor.torque_step, motor.max_torque)
     return Allowed(walls, both, torque)
@@ -168,16 +153,15 @@ def _within(x: Vector, bounds: Bounds) -> bool:
 def _allows(
     torque: Vector,
     rows: Matrix,
-    low: Vector,
-    high: Vector,
+    limits: _Walls,
     M: Matrix,
+    inertia: Matrix,
     q: Vector,
-    dq_d: Vector,
     estimates: Estimates,
     last: Vector,
     motors: _Motors,
-    rates: _Rates,
+    a: Approach,
 ) -> bool:
-    allowed = _allowed(rows, low, high, M, q, dq_d, estimates, last, motors, rates)
-    ddq = solve(M, torque - estimates["load"])
+    allowed = _allowed(rows, limits, M, inertia, q, estimates, last, motors, a)
+    ddq = solve(inertia, torque - estimates["load"])
     return _within(torque, allowed.torque) and _within(times(rows, ddq), allowed.walls_and_speed)

@@ -2,7 +2,7 @@
 
 import cmath
 import math
-from typing import Annotated
+from typing import Annotated, NamedTuple
 
 import numpy as np
 
@@ -14,12 +14,21 @@ ESTIMATE = fields(
     "d",  # in M q̈ + bias = τ + d: pushes, friction and model error together, in Nm
     "slope",  # of d, in Nm/s
     "steady",  # d smoothed, for uses that must not pass on noise
-    "expected",  # the same, but with no lag behind the friction that is fed forward
+    "recent",  # d a moment ago, to see which way it turns
+    "expected",  # d smoothed, but with no lag behind what is fed forward
     "bias",  # C q̇ + G
     "load",  # bias − d: the torque that keeps the joint from accelerating
     "dq",  # the speed that all this was last told of
 )
 Estimates = Annotated[Records, 1, ESTIMATE]
+
+
+class _Gains(NamedTuple):
+    alpha: float
+    beta: float
+    steady: float
+    recent: float
+    expected: float
 
 
 class Observer:
@@ -28,15 +37,17 @@ class Observer:
         innovation = M Δq̇/Δt + bias − τ̄ − (d + T slope)
         d          ← d + T slope + α innovation
         slope      ← slope + β innovation / T
-        steady     ← steady + σ (d − steady)        and `expected` likewise
+        steady     ← steady + σ (d − steady)        and `recent` and `expected` likewise, each with its own σ
 
     The bias and τ̄ are means over the period. τ̄ comes from the torques sent, after their dead time and lag.
     """
 
     def __init__(self, tuning: Tuning, joints: int) -> None:
-        T, zeta = tuning.period, tuning.observer_damping
-        pole = cmath.exp(tuning.observer_rate * T * complex(-zeta, math.sqrt(1 - zeta**2)))
-        self._T, self._gains = T, (1 - abs(pole) ** 2, abs(1 - pole) ** 2, 1 - math.exp(-T / tuning.settling))
+        self._T = T = tuning.period
+        omega, zeta = tuning.observer_rate, tuning.observer_damping
+        p1, p2 = (cmath.exp(omega * T * (sign * cmath.sqrt(zeta**2 - 1) - zeta)) for sign in (1, -1))  # its poles
+        sigmas = (-math.expm1(-T / lag) for lag in (tuning.settling, tuning.recent_lag, tuning.expected_lag))
+        self._gains = _Gains((1 - p1 * p2).real, ((1 - p1) * (1 - p2)).real, *sigmas)
         self._shares = _torque_shares(tuning)
         self._sent = np.zeros((len(self._shares), joints))  # newest first
         self.estimates = records(ESTIMATE, joints)
@@ -45,13 +56,14 @@ class Observer:
     def reset(self, t: float, dq: Array, bias: Array, holding: Array) -> None:
         """Assume that the torque `holding` has been keeping the joints from accelerating."""
         d = bias - holding
-        self.estimates[:] = records(ESTIMATE, len(d), d=d, steady=d, expected=d, bias=bias, load=holding, dq=dq)
+        same = dict.fromkeys(("d", "steady", "recent", "expected"), d)
+        self.estimates[:] = records(ESTIMATE, len(d), bias=bias, load=holding, dq=dq, **same)
         self._t, self._sent[:] = t, holding
 
     def update(self, t: float, dq: Array, M: Array, bias: Array) -> None:
         dt, self._t = t - self._t, t
         if 0.2 * self._T < dt < 25 * self._T:
-            _correct(self.estimates, M, dq, dt, bias, self._sent, self._shares, self._T, *self._gains)
+            _correct(self.estimates, M, dq, dt, bias, self._sent, self._shares, self._T, self._gains)
         else:  # a repeated sample, or a long gap, says nothing of d
             self.estimates["bias"], self.estimates["dq"], self.load[:] = bias, dq, bias - self.estimates["d"]
 
@@ -70,17 +82,16 @@ def _correct(
     sent: Matrix,
     shares: Vector,
     T: float,
-    alpha: float,
-    beta: float,
-    sigma: float,
+    gains: _Gains,
 ) -> None:
     inertial, mean_torque = times(M, dq - estimates["dq"]) / dt, times(sent.T, shares)
     for i, e in enumerate(estimates):
         innovation = inertial[i] + (bias[i] + e.bias) / 2 - mean_torque[i] - (e.d + T * e.slope)
-        e.d += T * e.slope + alpha * innovation
-        e.slope += beta * innovation / T
-        e.steady += sigma * (e.d - e.steady)
-        e.expected += sigma * (e.d - e.expected)
+        e.d += T * e.slope + gains.alpha * innovation
+        e.slope += gains.beta * innovation / T
+        e.steady += gains.steady * (e.d - e.steady)
+        e.recent += gains.recent * (e.d - e.recent)
+        e.expected += gains.expected * (e.d - e.expected)
         e.bias, e.load, e.dq = bias[i], bias[i] - e.d, dq[i]
 
 

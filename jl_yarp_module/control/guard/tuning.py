@@ -1,9 +1,10 @@
 """The guard's tunings: one for ideal drives, one for geared. Every rate follows from how late a torque can arrive."""
 
+import math
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 from ...config import Config
-from ..arrays import Array
 from ..joints import Joints
 from ..model.drives import Drives, assumed_drives
 
@@ -11,30 +12,49 @@ LEAST_REACTION = 0.02  # s: below this, speed noise and not lateness sets the ba
 _GEARED_DELAY = 0.01  # s: a real board's samples are old and its commands late, however short our period
 
 
+class Approach(NamedTuple):
+    """How a joint may approach a wall, in the symbols of `Barrier`. Rates are 1/s, and distances radians."""
+
+    rate: float  # λ
+    creep_rate: float  # λ₀
+    creep_zone: float  # x₀
+    hardest: float  # rad/s²: A is never more
+    release: float  # k below V,
+    release_growth: float  # and what it gains for each radian beyond x₀
+    braking: float  # k above V,
+    braking_growth: float  # and what it gains for each rad/s of excess
+    fastest: float  # the most that k becomes
+    spring: float  # past the wall
+    caution: float  # how many times over a disturbance that turns toward a wall is assumed to repeat its turn
+    drift_zone: float  # how near the wall that begins to count
+    stillness: float  # rad/s: a joint that is slower does not count as approaching
+    speed_rate: float  # k_v
+
+
 @dataclass(frozen=True)
 class Tuning:
-    """Times are seconds, rates 1/s. docs/guard.md says how the ratios were chosen."""
+    """Times are seconds, rates 1/s. docs/guard-design.md says how each was chosen."""
 
     period: float
-    delay: float  # the dead time between a sample and its torque
+    reaction: float  # R: how late a torque can be
+    delay: float  # the dead time between a sample and its torque, as the observer takes it
     lag: float  # of the torque loop
     observer_rate: float  # ω: the bandwidth of the disturbance estimate
-    settling: float  # time constant of the steady estimate
+    observer_damping: float
+    settling: float  # the time constants of the estimates `steady`,
+    recent_lag: float  # `recent`
+    expected_lag: float  # and `expected`
+    approach: Approach
+    braking_share: float  # of the spare torque, on which stopping is planned
     look_ahead: float  # h: the law may be as stiff as I / h²
     lead: float  # L: stiffness K comes with damping L K
-    approach_rate: float  # λ: near a wall, speed stays under λ · distance
-    braking_rate: float  # k: how fast excess speed is removed
-    braking_share: float  # of the spare torque, on which stopping is planned
-    caution: float  # μ: for how long a disturbance that turns toward a wall is assumed to go on turning
-    learning_rate: float  # of the friction feed-forward
-    friction_share: float  # of max_torque: the most that fading friction is taken to be, at max_speed
+    learning_lag: float  # the feed-forward learns from signals that are smoothed over this time
+    learning_rate: float  # how far its coefficients may wander in a second, as a share of their uncertainty
+    learning_noise: float  # the error of the load that it sees in a second's mean, as a share of the most dry friction
     drives: Drives
-    observer_damping: float = 0.5
-    stillness: float = 0.0  # rad/s: a joint that is slower than this does not count as approaching a wall
-    catching_rate: float = 0.0  # κ: how fast a joint may catch up with the speed of a moving reference
 
     @classmethod
-    def derive(cls, config: Config) -> "Tuning":
+    def derive(cls, config: Config, joints: Joints) -> "Tuning":
         usual_delay = max(config.period, _GEARED_DELAY) if config.geared else config.period
         if config.calibration:
             usual_delay = max(usual_delay, config.calibration.delay - config.torque_lag)
@@ -42,52 +62,75 @@ class Tuning:
         R = max(config.period / 2 + delay + config.torque_lag, LEAST_REACTION)
         ideal = cls(
             period=config.period,
-            delay=delay,
+            reaction=R,
+            delay=0.9 * delay,
             lag=config.torque_lag,
-            observer_rate=1.4 / R,
+            observer_rate=2.3 / R,
+            observer_damping=0.55,
             settling=1.5 * R,
-            look_ahead=3 * R,
+            recent_lag=5 * R,
+            expected_lag=4 * R,
+            approach=_ideal_approach(R),
+            braking_share=0.15,
+            look_ahead=2.5 * R,
             lead=7.5 * R,
-            approach_rate=0.3 / R,
-            braking_rate=0.36 / R,
-            braking_share=0.2,
-            caution=4 * R,
-            learning_rate=1.0,
-            friction_share=0.25,
-            drives=assumed_drives(config),
+            learning_lag=2.25 * R,
+            learning_rate=0.3,
+            learning_noise=0.1,
+            drives=assumed_drives(config, joints),
         )
         if not config.geared:
             return ideal
-        # The guard goes by a small share of the inertia here, so its estimate must be quick to be of use.
+        # I is a small share of the inertia here, so the estimate must be quick, and wait for no torque, to be of use.
         return replace(
             ideal,
-            delay=0.8 * (delay + config.torque_lag),
+            delay=max(delay + config.torque_lag - 0.55 * LEAST_REACTION, 0),
             lag=0.0,
-            observer_rate=3.2 / R,
+            observer_rate=2.4 / R,
+            observer_damping=1.5,
             settling=3.25 * R,
-            look_ahead=1.5 * R,
-            approach_rate=0.28 / R,
-            braking_rate=0.1 / R,
-            braking_share=0.017,
-            caution=3.2 * R,
-            learning_rate=2.0 if config.calibration else 10.0,
-            friction_share=0.5,
-            stillness=0.02,
-            catching_rate=0.8 / R,
+            recent_lag=0.33 * R,
+            expected_lag=1.15 * R,
+            approach=_geared_approach(R),
+            braking_share=0.7,
+            learning_rate=0.25,
+            learning_noise=0.25,
         )
 
-    def for_filter(self, joints: int) -> "Tuning":
-        """For torques from outside, which may be anything.
 
-        Among three joints or more, two axes can line up, and one then shows almost no inertia. A load that changes
-        while the torque is on its way would move it through its wall, so the joints are slowed early. A geared
-        joint always has its rotor.
-        """
-        if joints < 3 or self.drives.geared:
-            return self
-        k, lam = 0.55 * self.braking_rate, 0.8 * self.approach_rate
-        return replace(self, braking_rate=k, approach_rate=lam, braking_share=0.012, friction_share=0.5)
+def _ideal_approach(R: float) -> Approach:
+    return Approach(
+        rate=0.45 / R,
+        creep_rate=0.35 / R,
+        creep_zone=math.radians(2.5),
+        hardest=0.006 / R**2,
+        release=0.5 / R,
+        release_growth=1.6 / R,
+        braking=0.36 / R,
+        braking_growth=2.1 / R,
+        fastest=2 / R,
+        spring=120 / R**2,
+        caution=4.5,
+        drift_zone=math.radians(12),
+        stillness=0.14,
+        speed_rate=0.75 / R,
+    )
 
-    def most_friction(self, joints: Joints) -> Array:
-        """The largest viscous coefficient to believe in."""
-        return self.friction_share * joints.max_torque / joints.max_speed
+
+def _geared_approach(R: float) -> Approach:
+    return Approach(
+        rate=0.31 / R,
+        creep_rate=0.14 / R,
+        creep_zone=math.radians(3.4),
+        hardest=math.inf,
+        release=0.2 / R,
+        release_growth=0.43 / R,
+        braking=2 / R,
+        braking_growth=0.0,
+        fastest=2 / R,
+        spring=400 / R**2,
+        caution=4.2,
+        drift_zone=math.radians(1.1),
+        stillness=0.0,
+        speed_rate=0.9 / R,
+    )

@@ -1,54 +1,75 @@
 """What the guard assumes of the joints' drives."""
 
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
 from ...config import Config
 from ...description.motors import drive_figures
 from ..arrays import Array
+from ..joints import Joints
+from .transmission import coupling_matrix
 
-# A geared joint answers a change of torque with anything from 0.8 to 3.4 times that change, and its rotor is known
-# to ±30%. With these shares of the inertia the loop stays stable on the liveliest such drive.
-LINK_SHARE, ROTOR_SHARE = 0.14, 0.31
-_TUNED_GAIN = 2.3  # the short-term gain on which these shares work best
+# A geared motor answers a change of torque with anything from 0.8 to 5.5 times that change, and its rotor may be 0.6 of
+# the nominal one. With these shares of the inertia the loop stays stable on the liveliest such drive.
+LINK_SHARE, ROTOR_SHARE = 0.033, 0.175
+_TUNED_GAIN = 2.6  # the short-term gain on which these shares work best
+_REFLECTED = (
+    0.2  # coupled motors differ in gain, so only this much of what they add to each other's joints is relied on
+)
+_LEAST_GAIN = 0.8  # the true short-term gain, over the one that is assumed or measured
 _ROTOR_SPAN = (0.6, 1.1)  # the true inertia of a rotor, over its nominal one
 _FRICTION_SPAN = 1.4  # the most friction, over the nominal
 _IDEAL_STICKING = 0.5  # Nm: the most dry friction that an ideal drive is rated for
+_IDEAL_VISCOUS = 2.0  # Nms/rad: the most viscous friction to believe in, unless this share of max_torque
+_IDEAL_DRAG = 0.25  # at max_speed is more
 _WEIGHT_ERROR = 0.15
 _LIGHT = 0.006  # kg m²
 _LEAST_ROTOR = 3e-4  # kg m² for each Nm: a motor with a 10:1 gear has about half of this
 _LEAST_INERTIA = 0.002  # kg m²: the least rated friction, 0.2 Nms/rad, over 10 ms
 
 
+class Resistance(NamedTuple):
+    """What it takes to move a shaft: a row (viscous, dry, inertia beyond the model's) for each."""
+
+    known: Array
+    least: Array
+    most: Array
+
+
 @dataclass(frozen=True)
 class Drives:
-    """Vectors over the joints, in Nm of torque reference."""
+    """In Nm of torque reference. Vectors are over the joints."""
 
     link_share: Array | None  # None where the model's inertia is taken as it is
     added_inertia: Array
-    viscous: Array  # what the friction feed-forward starts from,
-    coulomb: Array
-    most_viscous: Array  # and how far it may grow
-    most_coulomb: Array
+    shafts: Array  # their speeds, from the joints': first the joints' own axes, then the motors that turn several
+    resistance: Resistance
     sticking: Array  # the friction that a spring must overcome to arrive
     weight_error: float  # and the share of the weight that it must carry besides
     weight_ratio: Array  # carrying the limb takes this times the model's bias,
     weight_offset: Array  # and this
-    motor_inertia: Array | float = 0.0  # torque for each unit of acceleration that the model's M leaves out
+    rotor_inertia: Array | float = 0.0  # what must be braked, beyond the model's M
+    strength: Array | float = 1.0  # the share of a reference that a weak motor is known to give
     softness: Array | float = 1.0  # the share of L and of h² that softening uses
     geared: bool = False
     calibrated: bool = False
 
     def inertia(self, M: Array) -> Array:
-        """The inertia that the guard goes by, from the model's."""
+        """The assumed inertia I, from the model's."""
         return M if self.link_share is None else self.link_share * M + self.added_inertia
 
 
-def assumed_drives(config: Config) -> Drives:
+def assumed_drives(config: Config, joints: Joints) -> Drives:
     """From the kind of drive and the robot's profile, and from the calibration where there is one."""
-    zero = np.zeros(len(config.joints))
-    drives = Drives(None, np.diag(zero), zero, zero, zero, zero, zero + _IDEAL_STICKING, 0.0, zero + 1, zero)
+    zero, nothing = np.zeros(len(config.joints)), np.zeros((len(config.joints), 3))
+    viscous, sticking = (
+        np.maximum(_IDEAL_DRAG * joints.max_torque / joints.max_speed, _IDEAL_VISCOUS),
+        zero + _IDEAL_STICKING,
+    )
+    resistance = Resistance(nothing, nothing, np.column_stack((viscous, sticking, zero)))
+    drives = Drives(None, np.diag(zero), np.eye(len(zero)), resistance, sticking, 0.0, zero + 1, zero)
     drives = _geared(config, drives) if config.geared else drives
     return _measured(config, drives) if config.calibration else drives
 
@@ -73,51 +94,81 @@ def with_light_joints(config: Config, drives: Drives, inertia: Array, max_torque
 
 
 def _geared(config: Config, ideal: Drives) -> Drives:
+    """A robot's own files state each motor's short-term gain. A family's profile leaves the loop gain open."""
     figures = [drive_figures(config, name) for name in config.joints]
-    rotors = np.array([_nominal_rotor(config, name) for name in config.joints])
-    coulomb = _FRICTION_SPAN * np.array([one.coulomb for one in figures])
+    rotors, speeds = np.array([_nominal_rotor(config, name) for name in config.joints]), _motor_speeds(config)
+    own = bool(config.robot_profile.robot)
+    motor_gain, loop = np.array([(one.motor_gain, one.feedforward + one.loop_gain) for one in figures]).T
+    gain = motor_gain * (loop if own and loop.all() else np.maximum(loop, _TUNED_GAIN))
+    nominal = np.array([(one.back_emf + one.viscous, one.coulomb, 0) for one in figures])
+    most = _FRICTION_SPAN * nominal + np.outer(_ROTOR_SPAN[1] / _LEAST_GAIN * rotors, (0, 0, 1))
+    strength = np.minimum(gain if own else motor_gain, 1)
     return replace(
-        ideal,
-        link_share=np.full((len(rotors), len(rotors)), LINK_SHARE),
-        added_inertia=np.diag(ROTOR_SHARE * rotors - LINK_SHARE * _stated_rotors(config)),
-        most_viscous=_FRICTION_SPAN * np.array([one.back_emf + one.viscous for one in figures]),
-        most_coulomb=coulomb,
-        sticking=coulomb,
+        _on_motors(config, ideal, speeds, gain, rotors, nominal / gain[:, None] / 4, most / strength[:, None]),
+        sticking=most[:, 1],
         weight_error=_WEIGHT_ERROR,
+        strength=strength,
         geared=True,
     )
 
 
 def _measured(config: Config, assumed: Drives) -> Drives:
-    """With its gain known, every geared joint can be given the loop that a drive of `_TUNED_GAIN` has without."""
     assert config.calibration
     joints = [config.calibration.joints[name] for name in config.joints]
 
     def each(key: str) -> Array:
         return np.array([getattr(joint, key) for joint in joints])
 
-    gain, stated = each("short_term_gain"), _stated_rotors(config)
+    gain, rotors, links = each("short_term_gain"), each("rotor_inertia"), each("inertia_scale")
+    known = np.column_stack((each("viscous"), each("coulomb"), rotors * config.geared)) / gain[:, None]
+    most = np.maximum(2 * known, assumed.resistance.most[: len(joints)])
     if config.geared:
-        links, rotors = LINK_SHARE * _TUNED_GAIN / gain, ROTOR_SHARE * _TUNED_GAIN / gain * each("rotor_inertia")
+        speeds = _motor_speeds(config) if config.calibration.coupled else np.eye(len(joints))
+        drives = _on_motors(config, assumed, speeds, gain, rotors, known, most)
     else:
-        links, rotors = np.ones_like(gain), stated
-    links = links * each("inertia_scale")
-    viscous, coulomb = each("viscous") / gain, each("coulomb") / gain
-    lateness = config.calibration.delay + config.period / 2
+        added = np.diag((1 - links) * _stated_rotors(config))
+        resistance = assumed.resistance._replace(known=known, most=most)
+        drives = replace(
+            assumed, link_share=np.sqrt(np.outer(links, links)), added_inertia=added, resistance=resistance
+        )
     return replace(
-        assumed,
-        link_share=np.sqrt(np.outer(links, links)),
-        added_inertia=np.diag(rotors - links * stated),
-        viscous=viscous,
-        coulomb=coulomb,
-        most_viscous=2 * viscous,
-        most_coulomb=2 * coulomb,
+        drives,
         weight_ratio=each("gravity_scale") / each("steady_gain"),
         weight_offset=each("motor_gain") * each("loop_gain") * each("estimate_offset") / gain,
-        # Friction that is fed forward too late acts as inertia.
-        motor_inertia=(each("rotor_inertia") / gain - stated) * config.geared + viscous * lateness,
+        strength=np.minimum(gain, 1),
         calibrated=True,
     )
+
+
+def _on_motors(
+    config: Config, drives: Drives, speeds: Array, gain: Array, rotors: Array, known: Array, most: Array
+) -> Drives:
+    """`drives` with these geared motors, each given the loop that one of `_TUNED_GAIN` has.
+
+    `speeds` are the motors', from the joints'. The other arguments have a row for each motor.
+    """
+    stated, links = _stated_rotors(config), LINK_SHARE * _TUNED_GAIN / gain
+
+    def at_joints(inertias: Array, reflected: float) -> Array:
+        return (1 - reflected) * np.diag(inertias) + reflected * speeds.T.dot(np.diag(inertias)).dot(speeds)
+
+    # A motor that turns several joints is a shaft of its own, and its resistance is not its namesake joint's.
+    shared = (speeds != np.eye(len(gain))).any(axis=1)
+    least = np.outer(-stated, (0, 0, 1))  # the law feeds a stated rotor forward, as if it were a link
+    own = Resistance(known * ~shared[:, None] + least, least, most)
+    motors = Resistance(known[shared], 0 * known[shared], most[shared])
+    return replace(
+        drives,
+        link_share=np.sqrt(np.outer(links, links)),
+        added_inertia=at_joints(ROTOR_SHARE * _TUNED_GAIN / gain * rotors, _REFLECTED) - np.diag(links * stated),
+        shafts=np.vstack((np.eye(len(gain)), speeds[shared])),
+        resistance=Resistance(*map(np.vstack, zip(own, motors, strict=True))),
+        rotor_inertia=at_joints(rotors, 1).diagonal() - stated,
+    )
+
+
+def _motor_speeds(config: Config) -> Array:
+    return np.linalg.inv(coupling_matrix(config)).round(12)
 
 
 def _stated_rotors(config: Config) -> Array:

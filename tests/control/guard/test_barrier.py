@@ -9,17 +9,18 @@ from jl_yarp_module.control.guard.tuning import Tuning
 from jl_yarp_module.control.joints import resolve_joints
 from tests.robots import leg
 
-JOINTS, TUNING = resolve_joints(leg()), Tuning.derive(leg())
+JOINTS = resolve_joints(leg())
+TUNING = Tuning.derive(leg(), JOINTS)
 BARRIER, WALLS, ZERO = Barrier(TUNING, JOINTS), np.array([JOINTS.low, JOINTS.high]), np.zeros(2)
 
 
 def bounds(q, dq, inertia=(0.5, 0.1), drift=ZERO, disturbance=ZERO, walls=WALLS):
-    turning = drift * inertia * TUNING.settling / TUNING.caution
+    turning = drift * inertia / TUNING.approach.caution
     estimates = records(
-        ESTIMATE, 2, d=disturbance + turning, steady=disturbance, expected=disturbance, bias=disturbance, dq=dq
+        ESTIMATE, 2, d=disturbance + turning, steady=disturbance, recent=disturbance, bias=disturbance, dq=dq
     )
     BARRIER.place(np.eye(2), *walls)
-    return np.array(BARRIER.allowed(np.diag(inertia), q, ZERO, estimates, ZERO).walls_and_speed)
+    return np.array(BARRIER.allowed(np.diag(inertia), np.diag(inertia), q, estimates, ZERO).walls_and_speed)
 
 
 @pytest.mark.parametrize("seed", range(6))
