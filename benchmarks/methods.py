@@ -13,7 +13,7 @@ from jl_yarp_module.control.arrays import Array
 from jl_yarp_module.control.controller import Output
 from jl_yarp_module.control.guard.guard import Guard
 from jl_yarp_module.control.guard.projection import Verdict, project
-from jl_yarp_module.control.guard.tuning import Tuning
+from jl_yarp_module.control.guard.tuning import Approach, Tuning
 from jl_yarp_module.control.joints import Joints
 from jl_yarp_module.control.laws import Effort, Problem
 
@@ -136,12 +136,17 @@ ABLATIONS = {
     "no drift term": {"caution": 0},
     "no model of delay and lag": {"delay": 0, "lag": 0},
     "no braking curve": {"braking_share": 1e9},
-    "no friction terms": {"friction_share": 0, "learning_rate": 0},
+    "no memory of rebounds": {"halving_rebound": np.inf},
 }
 
 
 def ablated(config: Config, **changes: Any) -> Controller:
-    return Controller(config, make_guard=lambda tuning, joints: Guard(replace(tuning, **changes), joints))
+    of_approach = {key: float(changes.pop(key)) for key in list(changes) if key in Approach._fields}
+
+    def make_guard(tuning: Tuning, joints: Joints) -> Guard:
+        return Guard(replace(tuning, approach=tuning.approach._replace(**of_approach), **changes), joints)
+
+    return Controller(config, make_guard=make_guard)
 
 
 class _SofteningAlone(Guard):

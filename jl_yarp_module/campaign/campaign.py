@@ -101,7 +101,9 @@ class ClosedLoop:
             return Outcome(case, float(margins.min()), nearest)
         ticks = round(WINDOW / plant.period)
         q = np.array([steps[-1] for steps in paths[-ticks :: max(ticks // 100, 1)]])
-        judge = ringing_at_rest if self._campaign.pressed else ringing_under_way
+        # Under `gravity`, a joint that is not pushed is held by nothing, and drifts with its drive's offset.
+        adrift = self.controller.law == "gravity" and not (case.push and any(case.push.torques.values()))
+        judge = ringing_at_rest if self._campaign.pressed and not adrift else ringing_under_way
         return Outcome(case, float(margins.min()), nearest, judge(q, np.array(torques[-ticks:]), joints))
 
     def _torques(self, case: Case) -> Iterator[Array]:

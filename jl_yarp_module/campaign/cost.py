@@ -81,7 +81,7 @@ def cost_of(loop: ClosedLoop, case: Case, motion: Motion) -> Cost:
 def _follow(
     loop: ClosedLoop, case: Case, path: Array, plain: PlainController | None, guard: Controller | None
 ) -> tuple[Array, float]:
-    """Each joint's rms error, and the share of ticks changed: under either controller alone, or one behind the other."""
+    """Each joint's rms error, and the share of ticks changed: under one controller, or one behind the other."""
     plant, joints = loop.plant, loop.controller.joints
     speeds = np.gradient(path, plant.period, axis=0)
     references = list(map(Desired, path, speeds, np.gradient(speeds, plant.period, axis=0)))

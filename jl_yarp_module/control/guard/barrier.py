@@ -1,5 +1,6 @@
 """The accelerations that still let each joint, and each coupled sum, stop before its wall."""
 
+import math
 from typing import Annotated, NamedTuple
 
 import numpy as np
@@ -12,7 +13,13 @@ from .observer import Estimates
 from .tuning import Approach, Tuning
 
 _MOTOR = fields("max_torque", "torque_step", "max_speed", "braking_share", "rotor_inertia")
-_WALL = fields("low", "high", "scale")  # scale: the row's value for one radian of its weightiest joint
+_WALL = fields(
+    "low",
+    "high",
+    "scale",  # the row's value for one radian of its weightiest joint
+    "low_rebound",  # rad/s: how fast each wall has lately thrown the row back
+    "high_rebound",
+)
 _Motors, _Walls = Annotated[Records, 1, _MOTOR], Annotated[Records, 1, _WALL]
 _LEAST_SPARE = 0.1  # of max_torque
 
@@ -35,7 +42,7 @@ class Allowed(NamedTuple):
 class Barrier:
     """Keeps the speed v toward a wall at distance x under V(x), from which the joint can still be stopped.
 
-        V(x) = 2 z / (1 + √(1 + 2 λ z / A))        z = λ₀ x + (λ − λ₀) (x − x₀)⁺
+        V(x) = 2 z / (1 + √(1 + 2 λ z / A))        z = λ₀ x + φ (λ − λ₀) (x − x₀)⁺
         v̇ ≤ k (V − v) − V′ v⁺ − spring (x⁻)² − drift
         v̇ ≤ k_v (max_speed − v)                    wherever the walls allow it
 
@@ -44,6 +51,9 @@ class Barrier:
 
     The rate k is not the same on both sides of V. Below V it grows with the distance, so that far from the wall almost
     any torque passes. Above V it grows with the excess, so that a sluggish drive is braked as firmly as a lively one.
+
+    φ is 1 until braking throws a joint back. It then lowers V, and k below V, for a while: a push would otherwise
+    bring the joint in as fast again, and it would go on bouncing.
 
     `drift` is the acceleration that the disturbance is about to add, so a growing push is met early. It counts only
     close to the wall, and while the joint approaches: the friction of a retreat looks like a push, and would feed it.
@@ -54,29 +64,41 @@ class Barrier:
         motors = {"max_torque": joints.max_torque, "torque_step": joints.max_torque_rate * tuning.period}
         motors |= {"max_speed": joints.max_speed, "braking_share": tuning.braking_share * drives.strength}
         self._motors = records(_MOTOR, len(joints.names), rotor_inertia=drives.rotor_inertia, **motors)
+        self._walls, self._fading = records(_WALL, 0), math.exp(-tuning.period / tuning.rebound_memory)
 
     def place(self, rows: Array, low: Array, high: Array) -> None:
-        """The walls are low ≤ rows · q ≤ high. The first rows are the joints themselves, and the rest coupled sums."""
-        scale = (abs(rows) * self._degree).max(axis=1) / DEGREE
-        self.rows, self._walls = rows, records(_WALL, len(rows), low=low, high=high, scale=scale)
+        """The walls are low ≤ rows · q ≤ high. The first rows are the joints themselves, the rest coupled sums."""
+        if len(rows) != len(self._walls):
+            self._walls = records(_WALL, len(rows))
+        self.rows, self._walls["low"], self._walls["high"] = rows, low, high
+        self._walls["scale"] = (abs(rows) * self._degree).max(axis=1) / DEGREE
+
+    def forget_rebounds(self) -> None:
+        self._walls["low_rebound"] = self._walls["high_rebound"] = 0
+
+    def note_rebounds(self, wish: Array, inertia: Array, estimates: Estimates, bounds: Bounds) -> None:
+        """A row rebounds if it moves away from a wall whose `bounds` still hold `wish` back."""
+        _note_rebounds(self.rows, self._walls, wish, inertia, estimates, bounds, self._approach)
 
     def allowed(self, M: Array, inertia: Array, q: Array, estimates: Estimates, last: Array) -> Allowed:
         """M is the model's, and `inertia` the assumed one. `last` is the torque that was last sent, or NaN."""
         return _allowed(self.rows, self._walls, M, inertia, q, estimates, last, self._motors, self._approach)
 
     def allows(self, torque: Array, M: Array, inertia: Array, q: Array, estimates: Estimates, last: Array) -> bool:
-        """Whether `torque` keeps to what is `allowed`. On most ticks it does, and this is all that runs."""
+        """Whether `torque` keeps to what is `allowed`. Call it once a tick; on most it is all that runs."""
+        _fade_rebounds(self._walls, self._fading)
         return _allows(torque, self.rows, self._walls, M, inertia, q, estimates, last, self._motors, self._approach)
 
 
 @kernel
-def toward_wall(x: float, v: float, A: float, drift: float, a: Approach) -> float:
+def toward_wall(x: float, v: float, A: float, drift: float, rebound: float, a: Approach) -> float:
     """The bound on v̇, in the units of a revolute joint."""
-    beyond = max(x - a.creep_zone, 0)
-    z = a.creep_rate * x + (a.rate - a.creep_rate) * beyond
+    beyond, phi = max(x - a.creep_zone, 0), 1 / (1 + rebound / a.halving_rebound)
+    extra = phi * (a.rate - a.creep_rate) if beyond else 0
+    z = a.creep_rate * x + extra * beyond
     root = np.sqrt(1 + 2 * a.rate * max(z, 0) / A)
-    V, slope = 2 * z / (1 + root), (a.rate if beyond else a.creep_rate) / root
-    k = a.release + a.release_growth * beyond if v < V else a.braking + a.braking_growth * (v - V)
+    V, slope = 2 * z / (1 + root), (a.creep_rate + extra) / root
+    k = phi * (a.release + a.release_growth * beyond) if v < V else a.braking + a.braking_growth * (v - V)
     bound = min(k, a.fastest) * (V - v) - slope * max(v, 0) - a.spring * min(x, 0) ** 2
     if v > a.stillness:
         bound -= max(drift, 0) * min(max(1 - x / a.drift_zone, 0), 1)
@@ -110,8 +132,8 @@ def _walls(
                 A_low = min(A_low, abs(weight) * braking[int(weight < 0), j] / scale)
                 A_high = min(A_high, abs(weight) * braking[int(weight > 0), j] / scale)
         below, above, v = (position[i] - wall.low) / scale, (wall.high - position[i]) / scale, speed[i] / scale
-        least = -scale * toward_wall(below, -v, A_low, -drift[i] / scale, a)
-        most = scale * toward_wall(above, v, A_high, drift[i] / scale, a)
+        least = -scale * toward_wall(below, -v, A_low, -drift[i] / scale, wall.low_rebound, a)
+        most = scale * toward_wall(above, v, A_high, drift[i] / scale, wall.high_rebound, a)
         if least > most:  # each wall asks for braking toward the other: the nearer one wins
             least = most = least if below < above else most
         bounds.least[i], bounds.most[i] = least, most
@@ -165,3 +187,21 @@ def _allows(
     allowed = _allowed(rows, limits, M, inertia, q, estimates, last, motors, a)
     ddq = solve(inertia, torque - estimates["load"])
     return _within(torque, allowed.torque) and _within(times(rows, ddq), allowed.walls_and_speed)
+
+
+@kernel
+def _note_rebounds(
+    rows: Matrix, walls: _Walls, wish: Vector, inertia: Matrix, estimates: Estimates, bounds: Bounds, a: Approach
+) -> None:
+    speed, wished = times(rows, estimates["dq"]), times(rows, solve(inertia, wish - estimates["load"]))
+    for i, wall in enumerate(walls):
+        if wished[i] < bounds.least[i]:
+            wall.low_rebound = max(wall.low_rebound, speed[i] / wall.scale - a.least_rebound)
+        if wished[i] > bounds.most[i]:
+            wall.high_rebound = max(wall.high_rebound, -speed[i] / wall.scale - a.least_rebound)
+
+
+@kernel
+def _fade_rebounds(walls: _Walls, fading: float) -> None:
+    for wall in walls:
+        wall.low_rebound, wall.high_rebound = fading * wall.low_rebound, fading * wall.high_rebound

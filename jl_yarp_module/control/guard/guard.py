@@ -30,6 +30,7 @@ class Guard:
     def reset(self, t: float, dq: Array, bias: Array, holding: Array) -> None:
         self.observer.reset(t, dq, bias, holding)
         self._feedforward.reset(self.observer.estimates)
+        self._barrier.forget_rebounds()
 
     def set_walls(self, low: Array, high: Array, sums: Array | None = None) -> None:
         """Where joints are stopped: a standoff inside their limits. `low` and `high` go on with the rows of `sums`."""
@@ -58,5 +59,6 @@ class Guard:
         if barrier.allows(wish, M, inertia, q, observer.estimates, last):
             return wish, Verdict.FREE
         walls, bounds, torques = barrier.allowed(M, inertia, q, observer.estimates, last)
+        barrier.note_rebounds(wish, inertia, observer.estimates, walls)
         to_rest = -self._tuning.approach.release * dq
         return project(inertia, observer.load, wish, bounds, torques, barrier.rows, walls, to_rest)

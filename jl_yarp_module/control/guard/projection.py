@@ -15,6 +15,7 @@ Mask = NDArray[np.bool_]
 _SOFT = 8  # DAQP's flag for a constraint that may give way
 _TOLERANCE = 1.0  # rad/s²: a bound missed by less counts as met
 _ROUNDING, _OPEN = 1e-3, 1e30
+_SWEEPS = 4
 _FIRM, _YIELDING = 1e8, 1e2  # the cost of missing a bound, over that of changing the wish by as much
 
 
@@ -24,7 +25,7 @@ class Verdict(IntEnum):
     FREE = 0  # it was safe
     LIMITED = 1  # it was changed to the nearest safe one
     SATURATED = 2  # no torque meets the bounds; this one brakes best
-    FAILED = 3  # the solver failed; each acceleration was clipped to its bounds instead
+    FAILED = 3  # the solver failed; the bounds were met one at a time instead
 
 
 class _Unsolved(Exception):
@@ -60,8 +61,18 @@ def project(
             ddq = _with_help(M, load, ddq, weak, torques, rows, walls, np.zeros(n) if to_rest is None else to_rest)
         verdict = Verdict.SATURATED if _outside(rows.dot(ddq), accelerations, _TOLERANCE) else Verdict.LIMITED
     except _Unsolved:
-        ddq, verdict = clip(np.linalg.solve(M, wish - load), *(side[:n] for side in accelerations)), Verdict.FAILED
+        return _row_by_row(M, load, wish, accelerations, torques, rows), Verdict.FAILED
     return clip(load + M.dot(ddq), *torques), verdict
+
+
+def _row_by_row(M: Array, load: Array, torque: Array, bounds: Box, torques: Box, rows: Array) -> Array:
+    """Without the solver: each row in turn gets the torque that brings it to its bounds, as far as the motors can."""
+    responses = np.linalg.solve(M, rows.T).T
+    for _ in range(_SWEEPS):
+        for row, response, least, most in zip(rows, responses, *bounds, strict=True):
+            ddq = response.dot(torque - load)
+            torque = clip(torque + row * (min(max(ddq, least), most) - ddq) / response.dot(row), *torques)
+    return torque
 
 
 def _end_stops(M: Array, load: Array, wish: Array, bounds: Box, torques: Box, rows: Array) -> tuple[Array, Mask]:

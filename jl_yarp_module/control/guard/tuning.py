@@ -25,6 +25,8 @@ class Approach(NamedTuple):
     braking_growth: float  # and what it gains for each rad/s of excess
     fastest: float  # the most that k becomes
     spring: float  # past the wall
+    least_rebound: float  # rad/s: a slower retreat is noise,
+    halving_rebound: float  # and one that is faster by this makes φ a half
     caution: float  # how many times over a disturbance that turns toward a wall is assumed to repeat its turn
     drift_zone: float  # how near the wall that begins to count
     stillness: float  # rad/s: a joint that is slower does not count as approaching
@@ -45,6 +47,7 @@ class Tuning:
     recent_lag: float  # `recent`
     expected_lag: float  # and `expected`
     approach: Approach
+    rebound_memory: float  # the time constant with which φ returns to 1
     braking_share: float  # of the spare torque, on which stopping is planned
     look_ahead: float  # h: the law may be as stiff as I / h²
     lead: float  # L: stiffness K comes with damping L K
@@ -71,6 +74,7 @@ class Tuning:
             recent_lag=5 * R,
             expected_lag=4 * R,
             approach=_ideal_approach(R),
+            rebound_memory=75 * R,
             braking_share=0.15,
             look_ahead=2.5 * R,
             lead=7.5 * R,
@@ -110,6 +114,8 @@ def _ideal_approach(R: float) -> Approach:
         braking_growth=2.1 / R,
         fastest=2 / R,
         spring=120 / R**2,
+        least_rebound=0.1,
+        halving_rebound=0.2,
         caution=4.5,
         drift_zone=math.radians(12),
         stillness=0.14,
@@ -129,6 +135,8 @@ def _geared_approach(R: float) -> Approach:
         braking_growth=0.0,
         fastest=2 / R,
         spring=400 / R**2,
+        least_rebound=0.1,
+        halving_rebound=0.2,
         caution=4.2,
         drift_zone=math.radians(1.1),
         stillness=0.0,

@@ -15,9 +15,7 @@ from .transmission import coupling_matrix
 # the nominal one. With these shares of the inertia the loop stays stable on the liveliest such drive.
 LINK_SHARE, ROTOR_SHARE = 0.033, 0.175
 _TUNED_GAIN = 2.6  # the short-term gain on which these shares work best
-_REFLECTED = (
-    0.2  # coupled motors differ in gain, so only this much of what they add to each other's joints is relied on
-)
+_REFLECTED = 0.2  # coupled motors differ in gain, so only this much of their pull on each other's joints is relied on
 _LEAST_GAIN = 0.8  # the true short-term gain, over the one that is assumed or measured
 _ROTOR_SPAN = (0.6, 1.1)  # the true inertia of a rotor, over its nominal one
 _FRICTION_SPAN = 1.4  # the most friction, over the nominal

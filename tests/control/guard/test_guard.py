@@ -126,10 +126,10 @@ def test_the_projection_is_the_optimum_that_another_solver_finds(seed):
     assert verdict is Verdict.LIMITED and torque == pytest.approx(best.x, abs=0.02)
 
 
-def hip_rushing_at_its_limit(max_torque):
-    controller = Controller(leg(joints={"r_hip_pitch": {"max_torque": max_torque}}))
-    controller.reset(0, np.radians([20, -50]), [2, 0])
-    return controller.filter(0, np.radians([81, -50]), [2, 0], [max_torque, 0])
+def hip_rushing_at_its_limit(speed):
+    controller = Controller(leg())
+    controller.reset(0, np.radians([20, -50]), [speed, 0])
+    return controller.filter(0, np.radians([81, -50]), [speed, 0], [55.5, 0])
 
 
 def test_when_no_torque_is_enough_it_brakes_with_all_there_is_and_says_so():
@@ -143,9 +143,10 @@ def test_when_no_torque_is_enough_it_brakes_with_all_there_is_and_says_so():
     "answer", [(np.zeros(2), 0.0, -4, {}), (np.full(2, np.nan), np.nan, 1, {})], ids=["gives up", "NaN"]
 )
 def test_when_the_solver_fails_it_still_brakes_and_says_so(monkeypatch, answer):
-    solved = hip_rushing_at_its_limit(55.5)
+    solved = hip_rushing_at_its_limit(1.2)
     monkeypatch.setattr(daqp, "solve", lambda *_, **__: answer)
-    output = hip_rushing_at_its_limit(55.5)
+    output = hip_rushing_at_its_limit(1.2)
     assert output.verdict is Verdict.FAILED and np.isfinite(output.torque).all()
-    M, bias = Oracle(leg()).M(output.q), Oracle(leg()).bias(output.q, [2, 0])
+    M, bias = Oracle(leg()).M(output.q), Oracle(leg()).bias(output.q, [1.2, 0])
     assert np.linalg.solve(M, output.torque - bias)[0] <= np.linalg.solve(M, solved.torque - bias)[0] + 0.1 < -10
+    assert hip_rushing_at_its_limit(3).torque[0] == -55.5
