@@ -1,6 +1,5 @@
 """The accelerations that still let each joint, and each coupled sum, stop before its wall."""
 
-import math
 from typing import Annotated, NamedTuple
 
 import numpy as np
@@ -10,16 +9,11 @@ from ..compiled import Matrix, Records, Vector, fields, kernel, records, solve, 
 from ..coupled import DEGREE
 from ..joints import Joints
 from .observer import Estimates
+from .rebounds import Rebounds
 from .tuning import Approach, Tuning
 
 _MOTOR = fields("max_torque", "torque_step", "max_speed", "braking_share", "rotor_inertia")
-_WALL = fields(
-    "low",
-    "high",
-    "scale",  # the row's value for one radian of its weightiest joint
-    "low_rebound",  # rad/s: how fast each wall has lately thrown the row back
-    "high_rebound",
-)
+_WALL = fields("low", "high", "scale")  # scale: the row's value for one radian of its weightiest joint
 _Motors, _Walls = Annotated[Records, 1, _MOTOR], Annotated[Records, 1, _WALL]
 _LEAST_SPARE = 0.1  # of max_torque
 
@@ -46,8 +40,8 @@ class Barrier:
         v̇ ≤ k (V − v) − V′ v⁺ − spring (x⁻)² − drift
         v̇ ≤ k_v (max_speed − v)                    wherever the walls allow it
 
-    V is λ₀ x at the wall, rises at the rate λ beyond x₀, and is √(2 A x) far out. A is the deceleration that the weakest
-    drive can give: a share of the torque that the load leaves spare, over the true inertia.
+    V is λ₀ x at the wall, rises at the rate λ beyond x₀, and is √(2 A x) far out. A is the deceleration that the
+    weakest drive can give: a share of the torque that the load leaves spare, over the true inertia.
 
     The rate k is not the same on both sides of V. Below V it grows with the distance, so that far from the wall almost
     any torque passes. Above V it grows with the excess, so that a sluggish drive is braked as firmly as a lively one.
@@ -64,30 +58,28 @@ class Barrier:
         motors = {"max_torque": joints.max_torque, "torque_step": joints.max_torque_rate * tuning.period}
         motors |= {"max_speed": joints.max_speed, "braking_share": tuning.braking_share * drives.strength}
         self._motors = records(_MOTOR, len(joints.names), rotor_inertia=drives.rotor_inertia, **motors)
-        self._walls, self._fading = records(_WALL, 0), math.exp(-tuning.period / tuning.rebound_memory)
+        self._tuning, self.rebounds = tuning, Rebounds(tuning, 0)
 
     def place(self, rows: Array, low: Array, high: Array) -> None:
         """The walls are low ≤ rows · q ≤ high. The first rows are the joints themselves, the rest coupled sums."""
-        if len(rows) != len(self._walls):
-            self._walls = records(_WALL, len(rows))
-        self.rows, self._walls["low"], self._walls["high"] = rows, low, high
-        self._walls["scale"] = (abs(rows) * self._degree).max(axis=1) / DEGREE
-
-    def forget_rebounds(self) -> None:
-        self._walls["low_rebound"] = self._walls["high_rebound"] = 0
-
-    def note_rebounds(self, wish: Array, inertia: Array, estimates: Estimates, bounds: Bounds) -> None:
-        """A row rebounds if it moves away from a wall whose `bounds` still hold `wish` back."""
-        _note_rebounds(self.rows, self._walls, wish, inertia, estimates, bounds, self._approach)
+        scale = (abs(rows) * self._degree).max(axis=1) / DEGREE
+        self.rows, self._walls = rows, records(_WALL, len(rows), low=low, high=high, scale=scale)
+        if self.rebounds.speeds.shape[1] != len(rows):
+            self.rebounds = Rebounds(self._tuning, len(rows))
 
     def allowed(self, M: Array, inertia: Array, q: Array, estimates: Estimates, last: Array) -> Allowed:
         """M is the model's, and `inertia` the assumed one. `last` is the torque that was last sent, or NaN."""
-        return _allowed(self.rows, self._walls, M, inertia, q, estimates, last, self._motors, self._approach)
+        walls = self.rows, self._walls, self.rebounds.speeds
+        return _allowed(*walls, M, inertia, q, estimates, last, self._motors, self._approach)
 
     def allows(self, torque: Array, M: Array, inertia: Array, q: Array, estimates: Estimates, last: Array) -> bool:
-        """Whether `torque` keeps to what is `allowed`. Call it once a tick; on most it is all that runs."""
-        _fade_rebounds(self._walls, self._fading)
-        return _allows(torque, self.rows, self._walls, M, inertia, q, estimates, last, self._motors, self._approach)
+        """Whether `torque` keeps to what is `allowed`. On most ticks it does, and this is all that runs."""
+        walls = self.rows, self._walls, self.rebounds.speeds
+        return _allows(torque, *walls, M, inertia, q, estimates, last, self._motors, self._approach)
+
+    def note_rebounds(self, wish: Array, inertia: Array, estimates: Estimates, walls: Bounds) -> None:
+        speed = self.rows.dot(estimates["dq"]) / self._walls["scale"]
+        self.rebounds.note(speed, _accelerations(wish, self.rows, inertia, estimates), *walls)
 
 
 @kernel
@@ -109,6 +101,7 @@ def toward_wall(x: float, v: float, A: float, drift: float, rebound: float, a: A
 def _walls(
     rows: Matrix,
     walls: _Walls,
+    rebounds: Matrix,
     M: Matrix,
     inertia: Matrix,
     q: Vector,
@@ -132,8 +125,8 @@ def _walls(
                 A_low = min(A_low, abs(weight) * braking[int(weight < 0), j] / scale)
                 A_high = min(A_high, abs(weight) * braking[int(weight > 0), j] / scale)
         below, above, v = (position[i] - wall.low) / scale, (wall.high - position[i]) / scale, speed[i] / scale
-        least = -scale * toward_wall(below, -v, A_low, -drift[i] / scale, wall.low_rebound, a)
-        most = scale * toward_wall(above, v, A_high, drift[i] / scale, wall.high_rebound, a)
+        least = -scale * toward_wall(below, -v, A_low, -drift[i] / scale, rebounds[0, i], a)
+        most = scale * toward_wall(above, v, A_high, drift[i] / scale, rebounds[1, i], a)
         if least > most:  # each wall asks for braking toward the other: the nearer one wins
             least = most = least if below < above else most
         bounds.least[i], bounds.most[i] = least, most
@@ -144,6 +137,7 @@ def _walls(
 def _allowed(
     rows: Matrix,
     limits: _Walls,
+    rebounds: Matrix,
     M: Matrix,
     inertia: Matrix,
     q: Vector,
@@ -152,7 +146,7 @@ def _allowed(
     motors: _Motors,
     a: Approach,
 ) -> Allowed:
-    walls = _walls(rows, limits, M, inertia, q, estimates, motors, a)
+    walls = _walls(rows, limits, rebounds, M, inertia, q, estimates, motors, a)
     both, torque = Bounds(walls.least.copy(), walls.most.copy()), Bounds(np.empty(len(q)), np.empty(len(q)))
     for i, motor in enumerate(motors):
         dq = estimates[i].dq
@@ -161,6 +155,11 @@ def _allowed(
         torque.least[i] = np.fmax(last[i] - motor.torque_step, -motor.max_torque)
         torque.most[i] = np.fmin(last[i] + motor.torque_step, motor.max_torque)
     return Allowed(walls, both, torque)
+
+
+@kernel
+def _accelerations(torque: Vector, rows: Matrix, inertia: Matrix, estimates: Estimates) -> Vector:
+    return times(rows, solve(inertia, torque - estimates["load"]))
 
 
 @kernel
@@ -176,6 +175,7 @@ def _allows(
     torque: Vector,
     rows: Matrix,
     limits: _Walls,
+    rebounds: Matrix,
     M: Matrix,
     inertia: Matrix,
     q: Vector,
@@ -184,24 +184,6 @@ def _allows(
     motors: _Motors,
     a: Approach,
 ) -> bool:
-    allowed = _allowed(rows, limits, M, inertia, q, estimates, last, motors, a)
-    ddq = solve(inertia, torque - estimates["load"])
-    return _within(torque, allowed.torque) and _within(times(rows, ddq), allowed.walls_and_speed)
-
-
-@kernel
-def _note_rebounds(
-    rows: Matrix, walls: _Walls, wish: Vector, inertia: Matrix, estimates: Estimates, bounds: Bounds, a: Approach
-) -> None:
-    speed, wished = times(rows, estimates["dq"]), times(rows, solve(inertia, wish - estimates["load"]))
-    for i, wall in enumerate(walls):
-        if wished[i] < bounds.least[i]:
-            wall.low_rebound = max(wall.low_rebound, speed[i] / wall.scale - a.least_rebound)
-        if wished[i] > bounds.most[i]:
-            wall.high_rebound = max(wall.high_rebound, -speed[i] / wall.scale - a.least_rebound)
-
-
-@kernel
-def _fade_rebounds(walls: _Walls, fading: float) -> None:
-    for wall in walls:
-        wall.low_rebound, wall.high_rebound = fading * wall.low_rebound, fading * wall.high_rebound
+    allowed = _allowed(rows, limits, rebounds, M, inertia, q, estimates, last, motors, a)
+    ddq = _accelerations(torque, rows, inertia, estimates)
+    return _within(torque, allowed.torque) and _within(ddq, allowed.walls_and_speed)

@@ -30,7 +30,7 @@ class Guard:
     def reset(self, t: float, dq: Array, bias: Array, holding: Array) -> None:
         self.observer.reset(t, dq, bias, holding)
         self._feedforward.reset(self.observer.estimates)
-        self._barrier.forget_rebounds()
+        self._barrier.rebounds.forget()
 
     def set_walls(self, low: Array, high: Array, sums: Array | None = None) -> None:
         """Where joints are stopped: a standoff inside their limits. `low` and `high` go on with the rows of `sums`."""
@@ -57,6 +57,7 @@ class Guard:
         barrier, inertia, observer = self._barrier, self._inertia, self.observer
         last = self._zero + np.nan if last is None else last
         if barrier.allows(wish, M, inertia, q, observer.estimates, last):
+            barrier.rebounds.fade()
             return wish, Verdict.FREE
         walls, bounds, torques = barrier.allowed(M, inertia, q, observer.estimates, last)
         barrier.note_rebounds(wish, inertia, observer.estimates, walls)

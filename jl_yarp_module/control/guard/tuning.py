@@ -25,8 +25,7 @@ class Approach(NamedTuple):
     braking_growth: float  # and what it gains for each rad/s of excess
     fastest: float  # the most that k becomes
     spring: float  # past the wall
-    least_rebound: float  # rad/s: a slower retreat is noise,
-    halving_rebound: float  # and one that is faster by this makes φ a half
+    halving_rebound: float  # rad/s: the rebound that makes φ a half
     caution: float  # how many times over a disturbance that turns toward a wall is assumed to repeat its turn
     drift_zone: float  # how near the wall that begins to count
     stillness: float  # rad/s: a joint that is slower does not count as approaching
@@ -47,6 +46,7 @@ class Tuning:
     recent_lag: float  # `recent`
     expected_lag: float  # and `expected`
     approach: Approach
+    least_rebound: float  # rad/s: so much of a rebound does not count
     rebound_memory: float  # the time constant with which φ returns to 1
     braking_share: float  # of the spare torque, on which stopping is planned
     look_ahead: float  # h: the law may be as stiff as I / h²
@@ -74,6 +74,7 @@ class Tuning:
             recent_lag=5 * R,
             expected_lag=4 * R,
             approach=_ideal_approach(R),
+            least_rebound=0.2,
             rebound_memory=75 * R,
             braking_share=0.15,
             look_ahead=2.5 * R,
@@ -88,12 +89,12 @@ class Tuning:
         # I is a small share of the inertia here, so the estimate must be quick, and wait for no torque, to be of use.
         return replace(
             ideal,
-            delay=max(delay + config.torque_lag - 0.55 * LEAST_REACTION, 0),
+            delay=max(delay + config.torque_lag - 0.48 * LEAST_REACTION, 0),
             lag=0.0,
             observer_rate=2.4 / R,
-            observer_damping=1.5,
+            observer_damping=1.6,
             settling=3.25 * R,
-            recent_lag=0.33 * R,
+            recent_lag=0.25 * R,
             expected_lag=1.15 * R,
             approach=_geared_approach(R),
             braking_share=0.7,
@@ -114,7 +115,6 @@ def _ideal_approach(R: float) -> Approach:
         braking_growth=2.1 / R,
         fastest=2 / R,
         spring=120 / R**2,
-        least_rebound=0.1,
         halving_rebound=0.2,
         caution=4.5,
         drift_zone=math.radians(12),
@@ -131,14 +131,13 @@ def _geared_approach(R: float) -> Approach:
         hardest=math.inf,
         release=0.2 / R,
         release_growth=0.43 / R,
-        braking=2 / R,
+        braking=2.4 / R,
         braking_growth=0.0,
-        fastest=2 / R,
-        spring=400 / R**2,
-        least_rebound=0.1,
+        fastest=2.4 / R,
+        spring=600 / R**2,
         halving_rebound=0.2,
-        caution=4.2,
-        drift_zone=math.radians(1.1),
+        caution=3.4,
+        drift_zone=math.radians(1.0),
         stillness=0.0,
         speed_rate=0.9 / R,
     )
