@@ -45,11 +45,16 @@ def private_network() -> Iterator[network.Processes]:
         yield processes
 
 
-def start_module(processes: network.Processes, board: StillBoards, *more: str) -> Process:
+def start_module(
+    processes: network.Processes, board: StillBoards, *more: str, name: str = "/jl", code: Path | None = None
+) -> Process:
+    """`code` is a checkout to run it from."""
     settings = (f"robot={board.robot}", f"period={board.period}", f"recordings={processes.folder}", *PATIENT, *more)
-    options = ["--from", board.file, *(word for setting in settings for word in ("--set", setting))]
-    module = processes.start("module", [*network.JL_YARP, "run", *options])
-    processes.wait_until(lambda: exists("/jl/rpc"), module)
+    options = ["--from", board.file, "--name", name, *(word for setting in settings for word in ("--set", setting))]
+    bindings = Path(locate.load_yarp().__file__).parent  # ours, since another checkout may want another fallback
+    there = ["env", f"--chdir={code}", f"PYTHONPATH={code}:{bindings}", f"{locate.CHOICE}=installed"] if code else []
+    module = processes.start(name.strip("/"), [*there, *network.JL_YARP, "run", *options])
+    processes.wait_until(lambda: exists(f"{name}/rpc"), module, timeout=300)  # a new checkout compiles its kernels
     return module
 
 
@@ -62,20 +67,21 @@ def watch(seconds: float, *pairs: tuple[StillBoards, Process]) -> list[tuple[Arr
 
     It ends early if the first client leaves torque mode.
     """
-    before = [cpu_seconds(process) for _, process in pairs]
+    before = [cpu_seconds(process.pid) for _, process in pairs]
     for board, _ in pairs:
         board.forget()
     began = time.monotonic()
     while (lasted := time.monotonic() - began) < seconds and pairs[0][0].driven:
         time.sleep(0.05)
     return [
-        (*board.torques(), (cpu_seconds(process) - used) / lasted)
+        (*board.torques(), (cpu_seconds(process.pid) - used) / lasted)
         for (board, process), used in zip(pairs, before, strict=True)
     ]
 
 
-def cpu_seconds(process: Process) -> float:
-    fields = Path(f"/proc/{process.pid}/stat").read_text().rpartition(")")[2].split()
+def cpu_seconds(pid: int | str) -> float:
+    """Of a whole process, or of one thread if given as `PID/task/THREAD`."""
+    fields = Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()
     return (int(fields[11]) + int(fields[12])) / os.sysconf("SC_CLK_TCK")
 
 

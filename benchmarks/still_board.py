@@ -77,9 +77,9 @@ class StillBoards:
         for part in self.parts:
             part.received = []
 
-    def torques(self) -> tuple[Array, Array]:
+    def torques(self, part: _Part | None = None) -> tuple[Array, Array]:
         """When they came, and how long after the latest broadcast."""
-        received, sent = np.array(self.received[:]), np.array(self._sent[:])
+        received, sent = np.array((part or self).received[:]), np.array(self._sent[:])
         received = received[received > sent[0]]
         return received, received - sent[np.searchsorted(sent, received) - 1]
 

@@ -91,7 +91,8 @@ class JlModule(yarp.RFModule):  # type: ignore[name-defined]
         self._ports = [self._rpc, self._publisher.port, *self._streams.ports]
         self._robot.name_server = NameServerWatch(self._ports)
         prepare_control_thread(config)
-        self._pacer = Pacer(config.period, self._clock, self._robot.stamps, self._robot.info.state_period)
+        robot = self._robot
+        self._pacer = Pacer(config.period, self._clock, robot.stamps, robot.info.state_period, robot.await_broadcast)
         self._ready = True
         self._replies = Replies(self.respond, self._help_lines)
         self._rpc.setReader(self._replies)

@@ -36,6 +36,8 @@ class YarpRobot:
         self._watchdog = self._start_watchdog(self._link)
         if unseen := self._link.unseen:
             log.warning("no board reports %s; taken to be at zero. Set 'posture' if not", ", ".join(unseen))
+        if config.carrier == "fast-tcp" and not self._link.broadcasts.direct:
+            log.warning("a board's state cannot be read directly, so YARP's client reads it, which takes longer")
         self.whole_body = WholeBodyPorts(config, self._link.axis_of)
         self.name_server: NameServerWatch | None = None
         self._replacements: list[Link | Watchdog] = []
@@ -58,6 +60,9 @@ class YarpRobot:
         if stamps != self._stamps and all(new != old for new, old in zip(stamps, self._stamps, strict=False)):
             self._stamps, self._heard = stamps, time.monotonic()
         return stamps
+
+    def await_broadcast(self, timeout: float) -> bool:
+        return self._link.broadcasts.wait(timeout)
 
     def read(self) -> State | None:
         if time.monotonic() - self._beaten > self._config.watchdog_timeout:

@@ -1,6 +1,7 @@
 """Control modes, by YARP's vocabs for them."""
 
 from collections.abc import Iterable
+from functools import lru_cache
 
 from .interface import Reading
 
@@ -37,3 +38,13 @@ def encode(vocab: str) -> int:
 
 def decode(code: int) -> str:
     return code.to_bytes(4, "little").rstrip(b"\0").decode("latin-1") if code > 0 else UNKNOWN
+
+
+@lru_cache  # a board's modes seldom change
+def decode_all(codes: tuple[int, ...]) -> tuple[str, ...]:
+    return tuple(map(decode, codes))
+
+
+@lru_cache
+def compliant_axes(interaction_codes: tuple[int, ...]) -> tuple[int, ...]:
+    return tuple(axis for axis, mode in enumerate(decode_all(interaction_codes)) if mode == COMPLIANT)

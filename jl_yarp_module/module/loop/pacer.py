@@ -18,6 +18,9 @@ class Pacer:
     It is due a period after the last tick, but never more than half a period off the grid. It fires on the
     broadcast nearest to that time, as soon as every board has sent it. If none is near, it fires when due.
     So it follows a board's phase and jitter, and slips by one broadcast when the two rates have come apart.
+
+    `await_broadcast` sleeps until a board speaks, or for so many seconds. Where it cannot, it returns False at once,
+    and the pacer looks at the stamps between naps. So it does on a simulated clock, which it must watch as well.
     """
 
     _due: float
@@ -25,9 +28,14 @@ class Pacer:
     _closes: float  # and is waited for until here
 
     def __init__(
-        self, period: float, clock: Clock, stamps: Callable[[], Sequence[float | None]], state_period: float | None
+        self,
+        period: float,
+        clock: Clock,
+        stamps: Callable[[], Sequence[float | None]],
+        state_period: float | None,
+        await_broadcast: Callable[[float], bool] = lambda _: False,
     ) -> None:
-        self._period, self._clock, self._read_stamps = period, clock, stamps
+        self._period, self._clock, self._read_stamps, self._await_broadcast = period, clock, stamps, await_broadcast
         self._state_period, self._seen = state_period or period, stamps()
         self.overruns, self.missed, self.interval, self.age = 0, 0, period, 0.0
         self._ticked, self._pace = time.monotonic(), 0.0  # real time of the last tick, and since the one before
@@ -43,26 +51,32 @@ class Pacer:
             if now < self._last:
                 self._restart(now)
             self._note_arrivals(now)
-            if (nap := self._nap(now, wall)) is None:
+            expected = self._expected()
+            if (nap := self._nap(now, wall, expected)) is None:
                 self._ticked, self._pace = wall, wall - self._ticked
                 self._begin_tick(now)
                 return True
-            if wall - began > _ATTENTION:
+            if (left := began + _ATTENTION - wall) <= 0:
                 return False
             if self._clock.simulated:  # it may run at any speed, or not at all
                 nap = 0.001 if self._clock.paused else min(max(nap, 1e-4), max(self._pace / _LOOKS, 5e-4))
+            elif self._await_broadcast(min((self._closes if expected else self._due) - now, left)):
+                continue
             self._clock.sleep(min(nap, self._state_period / 4, _ATTENTION))
 
-    def _nap(self, now: float, wall: float) -> float | None:
-        """How long it is safe to sleep, or None if the tick should fire."""
-        if now < self._opens:
-            return self._opens - now
+    def _expected(self) -> list[float]:
+        """When the broadcasts should come that this tick still waits for."""
         every = self._state_period
         missing = [at + every * math.ceil((self._opens - at) / every) for at in self._arrivals if at < self._opens]
-        expected = [at for at in missing if at <= self._closes]
+        return [at for at in missing if at <= self._closes]
+
+    def _nap(self, now: float, wall: float, expected: list[float]) -> float | None:
+        """How long it is safe to sleep without looking, or None if the tick should fire."""
+        if now < self._opens:
+            return self._opens - now
         early = now < self._due - 1e-9
         if not expected:
-            return self._due - now if early and len(missing) == len(self._arrivals) else None
+            return self._due - now if early and max(self._arrivals) < self._opens else None
         if early:
             self._due_since = wall
         if now >= self._closes or (self._clock.simulated and wall - self._due_since > _STRAGGLER):

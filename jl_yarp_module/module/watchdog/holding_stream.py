@@ -42,8 +42,9 @@ class HoldingStream:
     def take_over(self) -> None:
         self._torque = self._last_torque.copy()
         self._exit: TorqueModeExit | None = None
-        self._pacer = Pacer(self._period, self._clock, self.link.stamps, self.link.info.state_period)
-        self.link.write(self._torque)  # first of all, since the firmware is already counting
+        link = self.link
+        self._pacer = Pacer(self._period, self._clock, link.stamps, link.info.state_period, link.broadcasts.wait)
+        link.write(self._torque)  # first of all, since the firmware is already counting
 
     def feed(self) -> None:
         """Waits for the next tick, but not for long."""

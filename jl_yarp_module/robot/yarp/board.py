@@ -4,6 +4,7 @@ import math
 import threading
 import time
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import Any
 
 from ...errors import RobotError
@@ -11,9 +12,9 @@ from ...runtime.locate import load_yarp
 from .. import modes
 from ..interface import Reading as Reading
 from . import versions
+from .state.sources import ClientState, DirectState
 from .vectors import Buffer
 
-_COMPLIANT = modes.encode(modes.COMPLIANT)
 _POLL, _TRIES = 0.003, 4  # s for each axis, in each of so many tries. A CAN driver reads its bus every 10 ms
 
 
@@ -27,16 +28,13 @@ class Board:
     def __init__(
         self, remote: str, local: str, carrier: str = "fast-tcp", strict: bool = False, only_read: bool = False
     ) -> None:
-        self.remote = remote
+        self.remote, self._local = remote, local
         versions.require_board(remote)
         self._clients = [streams := _open_client(remote, local, carrier, strict)]
-        self._encoders, self._torque = streams.viewIEncodersTimed(), streams.viewITorqueControl()
-        info, count = streams.viewIAxisInfo(), self._encoders.getAxes()
+        self._torque, info = streams.viewITorqueControl(), streams.viewIAxisInfo()
+        count = streams.viewIEncodersTimed().getAxes()
         self.names = [str(info.getAxisName(axis)) for axis in range(count)]
-        self._positions, self._stamps, self._speeds, self._torques = (Buffer(count) for _ in range(4))
-        self._read_modes = versions.mode_reader(streams.viewIControlMode(), count)
-        self._read_interaction = versions.interaction_reader(streams.viewIInteractionMode(), count)
-        self._known_modes: tuple[list[int], tuple[str, ...]] = [], ()
+        self.state: ClientState | DirectState = ClientState(streams, count)
         self._writing, self._sent_axes, self._sent = threading.Lock(), Buffer(count, int), Buffer(count)
         self._calling, self._references = threading.Lock(), Buffer(count)
         if not only_read:
@@ -48,37 +46,36 @@ class Board:
             load_yarp().Network.disconnect(f"{remote}/stateExt:o", f"{local}/calls/stateExt:i", True)
         self._calls = self._clients[-1]
 
+    def subscribe(self) -> None:
+        """Take the state straight from the port if it allows that. From then on one thread must keep reading it."""
+        network, port = load_yarp().Network, f"{self.remote}/stateExt:o"
+        contact = network.queryName(port)
+        with suppress(OSError):
+            self.state = DirectState((contact.getHost(), contact.getPort()), f"{self._local}/state:i", len(self.names))
+            network.disconnect(port, f"{self._local}/stateExt:i", True)
+
+    def latest(self) -> Reading:
+        """Before the first state, and while the encoders are flagged invalid, its stamp is NaN."""
+        self.state.receive()
+        return self.state.reading()
+
+    def read(self) -> Reading | None:
+        return None if math.isnan((said := self.latest()).stamp) else said
+
     def stamp(self) -> float | None:
         """The time of the latest state, or None before the first."""
-        known = self._encoders.getEncodersTimed(self._positions.vector, self._stamps.vector)
-        return self._stamps.first() if known else None
+        self.state.receive()
+        return self.state.stamp()
 
     def positions(self) -> list[float]:
         """Empty before the first state."""
-        return [] if self.stamp() is None else self._positions.read()
-
-    def read(self) -> Reading | None:
-        stamp = self.stamp()
-        if stamp is None or not self._encoders.getEncoderSpeeds(self._speeds.vector):
-            return None
-        sensed = self._torque.getTorques(self._torques.vector)
-        torques = self._torques.read() if sensed else [math.nan] * len(self.names)
-        return Reading(stamp, self._positions.read(), self._speeds.read(), torques, self.modes(), self.compliant())
-
-    def unread(self) -> Reading:
-        """What stands in for `read` when the encoders are flagged invalid: only the modes are known."""
-        zeros = [0.0] * len(self.names)
-        return Reading(math.nan, zeros, zeros, zeros, self.modes(), self.compliant())
+        return said.positions if (said := self.read()) else []
 
     def compliant(self) -> tuple[int, ...]:
-        codes = self._read_interaction()
-        return tuple(axis for axis, code in enumerate(codes) if code == _COMPLIANT) if _COMPLIANT in codes else ()
+        return self.latest().compliant
 
     def modes(self) -> tuple[str, ...]:
-        codes = self._read_modes()
-        if codes != self._known_modes[0]:
-            self._known_modes = codes, tuple(map(modes.decode, codes))
-        return self._known_modes[1]
+        return self.latest().modes
 
     def write(self, axes: Sequence[int], torques: Sequence[float]) -> None:
         """`axes` must be in ascending order."""
@@ -143,6 +140,7 @@ class Board:
             control.positionMove(axis, position)
 
     def close(self) -> None:
+        self.state.close()
         for client in self._clients:
             client.close()
 

@@ -18,12 +18,13 @@ from .board_limits import BoardLimits
 from .mode_switch import ModeSwitch
 from .other_writers import OtherWriters
 from .ports import exists, in_background, unique_name
+from .state.broadcasts import Broadcasts
 
 
 class Link:
     """Opening blocks, and moves nothing. A link that broke is not mended but replaced.
 
-    `strict` is for a robot on a simulated clock, which must get every torque.
+    Its state is for one thread at a time. `strict` is for a robot on a simulated clock, which must get every torque.
     """
 
     def __init__(self, config: Config, strict: bool = False) -> None:
@@ -64,6 +65,10 @@ class Link:
             remote = f"/{config.robot}/{part}"
             if part not in config.parts and (part in config.observed_parts or exists(f"{remote}/stateExt:o")):
                 self._watched.append(Board(remote, f"{local}/{part}", config.carrier, only_read=True))
+        if config.carrier == "fast-tcp":
+            for board in self.boards + self._watched:
+                board.subscribe()
+        self.broadcasts = Broadcasts([board.state for board in self.boards])
         self.limits = BoardLimits(places)
         ranges = {name: most for name, (board, axis, _) in places.items() if (most := board.torque_range(axis))}
         slow = [board for board in self.boards if board.is_polled()]
@@ -92,14 +97,14 @@ class Link:
         return any(switch.busy for switch in self._switches)
 
     def stamps(self) -> list[float | None]:
-        return [board.stamp() for board in self.boards]
+        return self.broadcasts.stamps()
 
     def read(self) -> State | None:
-        readings = [said for board in self.boards if (said := board.read())]
-        if len(readings) < len(self.boards):
+        watched = [board.positions() for board in self._watched]
+        if (readings := self.broadcasts.readings()) is None:
             return None
         now = None if self._simulated else time.monotonic()
-        return self._assembler.state(readings, [board.positions() for board in self._watched], now)
+        return self._assembler.state(readings, watched, now)
 
     def write(self, torque: Array) -> None:
         self._torque = torque.tolist()

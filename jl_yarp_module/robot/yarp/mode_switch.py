@@ -28,7 +28,7 @@ class ModeSwitch:
 
     def bring(self, axes: Sequence[int], mode: str, only_from: tuple[str, ...]) -> None:
         """Ask for `mode` on those of `axes` that are now in one of `only_from`."""
-        self.request(modes.changes(self._board.read() or self._board.unread(), axes, mode, only_from))
+        self.request(modes.changes(self._board.latest(), axes, mode, only_from))
 
     def wait(self, timeout: float | None) -> bool:
         with self._changed:

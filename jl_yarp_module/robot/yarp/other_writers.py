@@ -98,7 +98,7 @@ class OtherWriters:
 
     def _look(self, number: int) -> None:
         board, slots = self._boards[number], self._slots[number]
-        now = board.modes()
+        now = board.state.modes()
         if any(now[axis] != modes.TORQUE for axis in slots):
             return
         if board in self._polled:  # all of its axes in one call would keep a change of mode waiting

@@ -1,0 +1,1 @@
+"""How a board's state arrives: straight from its port, or through YARP's client."""
