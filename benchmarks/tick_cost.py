@@ -7,6 +7,7 @@ After each round the boards trade phases, in case one phase is the better one.
 import argparse
 import os
 import subprocess
+import sys
 import time
 from contextlib import suppress
 from pathlib import Path
@@ -75,7 +76,8 @@ def one_round(sides: list[Side]) -> list[Cost] | None:
     time.sleep(ROUND)
     spent = [np.subtract(processor_times(side.module), used) for side, used in zip(sides, before, strict=True)]
     ticks = [len(side.boards.received) for side in sides]
-    if not all(side.boards.driven for side in sides):
+    if stopped := [side.client for side in sides if not side.boards.driven]:
+        print(*(f"{client.name} is not active: {client.status()['cause']}" for client in stopped), file=sys.stderr)
         return None
     latencies = [max(np.median(boards.torques(part)[1]) for part in boards.parts) for boards, *_ in sides]
     return [Cost(*used / count, latency) for used, count, latency in zip(spent, ticks, latencies, strict=True)]

@@ -32,6 +32,7 @@ class Echo:
         ]
         self._sent = np.full((max(round(_MEMORY / period), 10), len(names)), np.nan)  # a ring, with a row for each tick
         self._count = 0
+        self._newest: tuple[list[float], ...] = ()  # its last two rows
         self._echoing: set[int] = set()
         self._largest = [0.0] * len(names)  # of the echoes that were ours. No clamp can be lower
         self._foreign: deque[bool] = deque(maxlen=_LOOKS)
@@ -50,7 +51,7 @@ class Echo:
 
     def sent(self, torque: list[float]) -> None:
         self._sent[self._count % len(self._sent)] = torque
-        self._count += 1
+        self._count, self._newest = self._count + 1, (torque, *self._newest[:1])
 
     def forget(self) -> None:
         self._foreign.clear()
@@ -80,6 +81,8 @@ class Echo:
 
     def _not_ours(self, held: Mapping[int, float]) -> dict[int, float]:
         """The joints that have somebody else's torque, and that torque."""
+        if any(all(abs(value - sent[i]) < _TOLERANCE for i, value in held.items()) for sent in self._newest):
+            return {}  # the usual case, which needs no search
         odd = _missing(held, self._sent[:, list(held)])
         foreign = {i: value for i, value in odd.items() if not self._clamped(i, value)}
         for slots, matrix in self._couplings:

@@ -60,7 +60,7 @@ class Pacer:
                 return False
             if self._clock.simulated:  # it may run at any speed, or not at all
                 nap = 0.001 if self._clock.paused else min(max(nap, 1e-4), max(self._pace / _LOOKS, 5e-4))
-            elif self._await_broadcast(min((self._closes if expected else self._due) - now, left)):
+            elif self._await_broadcast(min(max((self._closes if expected else self._due) - now, nap), left)):
                 continue
             self._clock.sleep(min(nap, self._state_period / 4, _ATTENTION))
 

@@ -1,4 +1,4 @@
-"""One control board, through YARP's own client. Degrees, as on the wire."""
+"""One control board, opened and called through YARP's own client. Degrees, as on the wire."""
 
 import math
 import threading
@@ -12,7 +12,9 @@ from ...runtime.locate import load_yarp
 from .. import modes
 from ..interface import Reading as Reading
 from . import versions
-from .state.sources import ClientState, DirectState
+from .ports import address
+from .streams.state import ClientState, DirectState
+from .streams.torque import ClientTorque, DirectTorque
 from .vectors import Buffer
 
 _POLL, _TRIES = 0.003, 4  # s for each axis, in each of so many tries. A CAN driver reads its bus every 10 ms
@@ -28,14 +30,14 @@ class Board:
     def __init__(
         self, remote: str, local: str, carrier: str = "fast-tcp", strict: bool = False, only_read: bool = False
     ) -> None:
-        self.remote, self._local = remote, local
+        self.remote, self._local, self._only_read = remote, local, only_read
         versions.require_board(remote)
         self._clients = [streams := _open_client(remote, local, carrier, strict)]
-        self._torque, info = streams.viewITorqueControl(), streams.viewIAxisInfo()
-        count = streams.viewIEncodersTimed().getAxes()
+        info, count = streams.viewIAxisInfo(), streams.viewIEncodersTimed().getAxes()
         self.names = [str(info.getAxisName(axis)) for axis in range(count)]
         self.state: ClientState | DirectState = ClientState(streams, count)
-        self._writing, self._sent_axes, self._sent = threading.Lock(), Buffer(count, int), Buffer(count)
+        self._torque: ClientTorque | DirectTorque = ClientTorque(streams, count)
+        self._writing = threading.Lock()
         self._calling, self._references = threading.Lock(), Buffer(count)
         if not only_read:
             try:
@@ -46,13 +48,14 @@ class Board:
             load_yarp().Network.disconnect(f"{remote}/stateExt:o", f"{local}/calls/stateExt:i", True)
         self._calls = self._clients[-1]
 
-    def subscribe(self) -> None:
-        """Take the state straight from the port if it allows that. From then on one thread must keep reading it."""
-        network, port = load_yarp().Network, f"{self.remote}/stateExt:o"
-        contact = network.queryName(port)
+    def go_direct(self) -> None:
+        """Move each stream to a socket of our own, if its port allows that. One thread must then keep reading."""
+        local, count, state_port = f"{self._local}/direct", len(self.names), f"{self.remote}/stateExt:o"
         with suppress(OSError):
-            self.state = DirectState((contact.getHost(), contact.getPort()), f"{self._local}/state:i", len(self.names))
-            network.disconnect(port, f"{self._local}/stateExt:i", True)
+            self.state = DirectState(address(state_port), f"{local}/stateExt:i", count)
+            load_yarp().Network.disconnect(state_port, f"{self._local}/stateExt:i", True)
+            if versions.sends_torque_directly() and not self._only_read:
+                self._torque = DirectTorque(address(f"{self.remote}/command:i"), f"{local}/command:o", count)
 
     def latest(self) -> Reading:
         """Before the first state, and while the encoders are flagged invalid, its stamp is NaN."""
@@ -80,10 +83,7 @@ class Board:
     def write(self, axes: Sequence[int], torques: Sequence[float]) -> None:
         """`axes` must be in ascending order."""
         with self._writing:
-            if len(axes) == len(self.names):
-                self._torque.setRefTorques(self._sent.write(torques))
-            else:
-                self._torque.setRefTorques(len(axes), self._sent_axes.write(axes), self._sent.write(torques))
+            self._torque.write(axes, torques)
 
     def set_mode(self, axis: int, mode: str) -> None:
         """A control or interaction mode. Boards answer true and do nothing, or false and do it, so that is dropped."""
@@ -141,6 +141,7 @@ class Board:
 
     def close(self) -> None:
         self.state.close()
+        self._torque.close()
         for client in self._clients:
             client.close()
 

@@ -18,7 +18,7 @@ from .board_limits import BoardLimits
 from .mode_switch import ModeSwitch
 from .other_writers import OtherWriters
 from .ports import exists, in_background, unique_name
-from .state.broadcasts import Broadcasts
+from .streams.broadcasts import Broadcasts
 
 
 class Link:
@@ -67,7 +67,7 @@ class Link:
                 self._watched.append(Board(remote, f"{local}/{part}", config.carrier, only_read=True))
         if config.carrier == "fast-tcp":
             for board in self.boards + self._watched:
-                board.subscribe()
+                board.go_direct()
         self.broadcasts = Broadcasts([board.state for board in self.boards])
         self.limits = BoardLimits(places)
         ranges = {name: most for name, (board, axis, _) in places.items() if (most := board.torque_range(axis))}

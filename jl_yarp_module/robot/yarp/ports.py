@@ -59,6 +59,14 @@ def exists(name: str) -> bool:
     return bool(yarp.Network.queryName(name).isValid() and yarp.Network.exists(name, style))
 
 
+def address(name: str) -> tuple[str, int]:
+    """The host and TCP port that the name server has for it."""
+    contact = load_yarp().Network.queryName(name)
+    if not contact.isValid():
+        raise ConnectionError(f"the name server does not know {name}")
+    return contact.getHost(), contact.getPort()
+
+
 def connect(source: str, target: str, carrier: str = "fast_tcp") -> bool:
     return exists(source) and bool(load_yarp().Network.connect(source, target, carrier, True))
 

@@ -23,6 +23,11 @@ def client_device() -> str:
     return "controlBoard_nwc_yarp" if major() >= 4 else "remote_controlboard"
 
 
+def sends_torque_directly() -> bool:
+    """4.0 has other type codes and another command message, which only its own client is trusted to make."""
+    return major() < 4
+
+
 def position_limits(limits: Any, axis: int) -> tuple[float, float] | None:
     low, high = load_yarp().DVector(1), load_yarp().DVector(1)
     getter = limits.getPosLimits if major() >= 4 else limits.getLimits

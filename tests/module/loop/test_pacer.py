@@ -12,11 +12,13 @@ T = 0.01
 
 
 class ClosedLoop(Clock):
+    can_wake = False
+
     def __init__(self, board_period, phases=(0.0037,), jitter=0.0):
         random, self.t, self.naps = np.random.default_rng(0), 0.0, 0
         grid = np.arange(-1, 40 / board_period) * board_period
         self.arrivals = [np.sort(grid + phase + random.uniform(0, jitter, len(grid))).tolist() for phase in phases]
-        self.pacer = Pacer(T, self, self.stamps, board_period)
+        self.pacer = Pacer(T, self, self.stamps, board_period, self.await_broadcast)
 
     def now(self):
         return self.t
@@ -24,6 +26,12 @@ class ClosedLoop(Clock):
     def sleep(self, seconds):
         self.t += seconds + 2e-5
         self.naps += 1
+
+    def await_broadcast(self, timeout):
+        assert timeout >= 0
+        if self.can_wake:
+            self.sleep(min(timeout, *(a[bisect_right(a, self.t)] - self.t for a in self.arrivals)))
+        return self.can_wake
 
     def stamps(self):
         return [float(bisect_right(arrivals, self.t)) for arrivals in self.arrivals]
@@ -36,6 +44,11 @@ class ClosedLoop(Clock):
                 rows.append((self.t, min(self.t - a[bisect_right(a, self.t) - 1] for a in self.arrivals)))
                 self.t += 3e-4
         return np.array(rows).T
+
+
+@pytest.fixture(autouse=True, params=["looking between naps", "woken by the boards"])
+def either_way(request, monkeypatch):
+    monkeypatch.setattr(ClosedLoop, "can_wake", request.param == "woken by the boards")
 
 
 @pytest.mark.parametrize("jitter", [0, 0.002])
@@ -54,7 +67,7 @@ def test_it_locks_to_any_phase_at_once_and_without_spinning(phase):
     loop = ClosedLoop(T, [phase])
     times, ages = loop.run(200)
     assert ages[3:].max() < 1e-4 and np.diff(times[3:]) == pytest.approx(T, abs=1e-4)
-    assert loop.naps / 200 < 40
+    assert loop.naps / 200 < (1.1 if loop.can_wake else 40)
 
 
 def test_with_several_boards_it_waits_for_the_last_of_a_burst():
@@ -88,3 +101,11 @@ def test_stalls_cost_hardly_more_ticks_than_the_broadcasts_that_they_hide():
             assert ages[-1] < 1e-4 and np.diff(times).min() > 0.2 * T
         lost += round((times[-1] - first) / T) - 10 * len(stalls)
     assert lost <= 1.05 * len(phases) * np.maximum(np.floor(stalls) - 1, 0).sum()
+
+
+def test_a_silent_board_does_not_stop_the_ticks():
+    loop = ClosedLoop(T)
+    loop.run(10)
+    loop.arrivals = [[0.0, 99.0]]
+    times, _ = loop.run(100)
+    assert (times[-1] - times[0]) / 99 == pytest.approx(T, rel=0.01)

@@ -9,7 +9,7 @@ import time
 
 from ... import modes
 from ...interface import Reading
-from .subscription import Message
+from .sockets import Message
 
 # The vectors in their order, with `struct`'s code for their numbers.
 _YARP_3 = {

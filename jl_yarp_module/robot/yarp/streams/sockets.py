@@ -1,13 +1,14 @@
-"""Reading a YARP port over a plain socket, as YARP's own page "YARP without YARP" describes.
+"""Streams to and from a YARP port over plain sockets, as in YARP's own page "YARP without YARP".
 
-YARP's readers need a thread or two for each port, take a system call for each field, and cannot wake our thread.
-A socket can be waited on, and gives a whole message in one call. This framing is the same from YARP 3.5 to 4.0:
+YARP's ports need threads of their own, make a system call for each field, and cannot wake our thread. A socket can
+be waited on, and moves a whole message in one call. The `fast_tcp` carrier is the same from YARP 3.5 to 4.0:
 
     index     "YA" 10 "RP", the numbers of blocks and of reply blocks, 8 unused bytes, each block's length
     command   the length of its text, "~", a key, 2 unused bytes, the text
     content   the rest of the blocks
 
 A message of data has the key "d" or "D". If it has an envelope, the key is zero and the text is "D ENVELOPE".
+The key "r" reverses a connection, so that the port writes to it.
 """
 
 import socket
@@ -33,22 +34,32 @@ class Message(NamedTuple):
     content: bytes
 
 
-class Subscription:
+class Sender:
     """To the port at `address`, which lists it as `name`. Opening blocks, and raises OSError if the port refuses."""
 
     def __init__(self, address: tuple[str, int], name: str) -> None:
-        self._socket, self._unread, self.ended = socket.create_connection(address, _HANDSHAKE), b"", False
+        self._socket, self._unsent = connect_plainly(address, name), b""
+
+    def send(self, content: bytes) -> None:
+        """It never waits. As in YARP, a message is dropped if the link is broken, or too full to take the last one."""
         try:
-            self._socket.sendall(_yarp_number(_FAST_TCP) + struct.pack("<i", len(name.encode()) + 1))
-            self._socket.sendall(name.encode() + b"\0")
-            if (answer := self._socket.recv(8, socket.MSG_WAITALL))[:2] + answer[6:] != b"YARP":
-                raise ConnectionError("the port does not take a plain connection; it may want authentication")
-            reverse = _COMMAND.pack(0, b"~", b"r")  # from now on, it writes and we read
-            self._socket.sendall(_INDEX.pack(_INDEX_MARK, 1, 1) + struct.pack("<2I", len(reverse), 0) + reverse)
+            if self._unsent:
+                self._unsent = self._unsent[self._socket.send(self._unsent) :]
+            if not self._unsent:
+                message = _framed(b"D", content)
+                self._unsent = message[self._socket.send(message) :]
         except OSError:
-            self._socket.close()
-            raise
-        self._socket.setblocking(False)
+            pass
+
+    def close(self) -> None:
+        self._socket.close()
+
+
+class Subscription:
+    """As `Sender`, but the port writes and we read."""
+
+    def __init__(self, address: tuple[str, int], name: str) -> None:
+        self._socket, self._unread, self.ended = connect_plainly(address, name, _framed(b"r")), b"", False
 
     def fileno(self) -> int:
         return self._socket.fileno()
@@ -86,6 +97,27 @@ class Subscription:
         except OSError:
             self.ended = True
         return b"".join(chunks)
+
+
+def connect_plainly(address: tuple[str, int], name: str, first_message: bytes = b"") -> socket.socket:
+    connection, text = socket.create_connection(address, _HANDSHAKE), name.encode() + b"\0"
+    try:
+        connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+        connection.sendall(_yarp_number(_FAST_TCP) + struct.pack("<i", len(text)) + text)
+        if (answer := connection.recv(8, socket.MSG_WAITALL))[:2] + answer[6:] != b"YARP":
+            raise ConnectionError("the port does not take a plain connection; it may want authentication")
+        connection.sendall(first_message)
+    except OSError:
+        connection.close()
+        raise
+    connection.setblocking(False)
+    return connection
+
+
+def _framed(key: bytes, content: bytes = b"") -> bytes:
+    """In one block. The one reply block is empty."""
+    body = _COMMAND.pack(0, b"~", key) + content
+    return _INDEX.pack(_INDEX_MARK, 1, 1) + struct.pack("<2I", len(body), 0) + body
 
 
 def _data_message(body: bytes) -> Message | None:

@@ -5,7 +5,7 @@ import select
 from collections.abc import Sequence
 
 from ...interface import Reading
-from .sources import ClientState, DirectState
+from .state import ClientState, DirectState
 
 
 class Broadcasts:

@@ -1,1 +1,0 @@
-"""How a board's state arrives: straight from its port, or through YARP's client."""
