@@ -8,8 +8,8 @@ from ... import modes
 from ...interface import Reading
 from .. import versions
 from ..vectors import Buffer
-from .state_message import Layout, only_modes
 from .sockets import Subscription
+from .state_message import Layout, only_modes
 
 _FIRST_MESSAGE = 0.1  # s. A paused simulator sends none, and is trusted
 
