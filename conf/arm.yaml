@@ -1,4 +1,5 @@
-# The five joints of the right arm that have torque control on the real robot.
+# Five joints of the right arm. On a real iCub leave r_wrist_prosup out: its board feeds no torque forward, so the
+# robot's own profile refuses it.
 # The torques are cautious choices, not motor ratings. The iCub 2's profile adds the limits of the shoulder's cables.
 robot: icubSim
 model: package://iCub/robots/iCubGazeboV2_5/model.urdf

@@ -76,4 +76,5 @@ def _wrong_weight(config: Config, trace: Trace) -> str | None:
     seen = f"{trace.name} takes {carried:.1f} Nm to carry, where the model needs {weight:.1f}"
     if carried * weight < 0:
         return f"{seen}. Its axis is reversed against the model: correct its <axis> there, or 'base_rpy'"
-    return f"{seen}. Set 'model' to this robot's, and check that the limb hangs free and carries nothing"
+    ktau = ". If both are right, correct its board's ktau" if config.geared else ""
+    return f"{seen}. Set 'model' to this robot's, and check that the limb hangs free and carries nothing{ktau}"

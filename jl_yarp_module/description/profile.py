@@ -30,6 +30,7 @@ KEYWORDS = ("auto", "none", *FAMILIES)
 
 _SAME_LENGTH = 0.002  # m
 _PADDED_SHARE = 0.25  # of the links; 46 to 67% in the families' Gazebo models, and none in the robots' own
+_LEAST_SHARE = 0.4  # of a reference. With less, all of max_torque does not balance the rated push
 
 MotorDrive = Annotated[Literal["voltage", "current", "compensated"], AnyCase]
 
@@ -68,6 +69,15 @@ class Motor(Section):
     def cap(self) -> float | None:
         """The default `max_torque`, for a model that states no real effort."""
         return self.max_torque or self.peak_torque
+
+    @property
+    def weakness(self) -> str | None:
+        """Why its joint gets too little of a torque reference to be stopped by it. None if it gets enough."""
+        g, k = self.motor_gain or 1.0, self.loop_gain or 0.0
+        share = g * ((1.0 if self.feedforward is None else self.feedforward) + k) / (1 + g * k)
+        if share >= _LEAST_SHARE:
+            return None
+        return f"its ktau is too low: by its motor's constant, the joint gives {share:.0%} of the torque asked of it"
 
 
 class Figures(Motor):

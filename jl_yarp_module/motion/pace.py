@@ -13,6 +13,7 @@ from scipy.ndimage import minimum_filter1d, uniform_filter1d
 from ..config import Config
 from ..control.arrays import Array
 from ..control.controller import Controller
+from ..control.model.transmission import coupling_matrix
 from ..description.motors import DriveFigures, drive_figures, motor_drive
 from .smoothing import STEP
 
@@ -53,7 +54,7 @@ def bounds(controller: Controller, curve: Array, asked: float) -> Iterator[Bound
         return
     # The model's M has the stated rotors, which are counted at the motors here.
     inertial -= ddq * [joint.rotor_inertia for joint in controller.config.joints.values()]
-    C, drive = _coupling(controller.config), _drives(controller.config)
+    C, drive = coupling_matrix(controller.config), _drives(controller.config)
     T = np.linalg.inv(C)
     speed, link, link_weight = dq.dot(T.T), inertial.dot(C), weight.dot(C)  # at the motors
     a = link + drive.rotor_inertia * ddq.dot(T.T)
@@ -109,14 +110,3 @@ def _highest_rate(fits: Callable[[Array], Any], asked: Array) -> Array:
 def _drives(config: Config) -> DriveFigures:
     """Each figure is a vector over the joints."""
     return DriveFigures(*np.array([drive_figures(config, name, motor_drive(config, name)) for name in config.joints]).T)
-
-
-def _coupling(config: Config) -> Array:
-    """C, in q̇ = C θ̇. A set that is only partly controlled is taken as uncoupled."""
-    names = list(config.joints)
-    C = np.eye(len(names))
-    for coupling in config.robot_profile.couplings:
-        if set(coupling.joints) <= set(names):
-            places = [names.index(name) for name in coupling.joints]
-            C[np.ix_(places, places)] = coupling.matrix
-    return C

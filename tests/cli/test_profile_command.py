@@ -47,6 +47,12 @@ def test_the_command_and_check_say_what_cannot_be_controlled(tmp_path, capsys):
     assert "r_hip_roll: by its ktau and its motor's constant, it gives 0.68 times" in lines
 
 
+def test_check_names_a_joint_that_is_too_weak_on_its_familys_commonest_robots():
+    config = icub(["r_shoulder_yaw", "r_elbow"], model=icub_model("iCubGenova11"), profile="ergocub")
+    (problem,) = [line for line in complaints(config) if line.startswith("problem")]
+    assert "r_shoulder_yaw: its ktau is too low" in problem and "12% of the torque" in problem
+
+
 def test_nothing_is_written_over_or_after_an_error(tmp_path, capsys):
     folder, out = leg_folder(tmp_path), tmp_path / "mine.yaml"
     out.write_text("mine")

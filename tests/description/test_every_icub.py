@@ -8,7 +8,7 @@ from jl_yarp_module.scenario.local_run import LocalRig
 from tests.robots import ICUBS, icub, icub_model
 
 PARTS = family("icub2").parts
-LIMBS = {"leg": PARTS["right_leg"], "arm": PARTS["left_arm"][:5]}  # the joints that have torque control
+LIMBS = {"leg": PARTS["right_leg"], "arm": PARTS["left_arm"][:5]}
 
 
 @pytest.mark.parametrize("limb", LIMBS)

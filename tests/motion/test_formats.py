@@ -53,6 +53,7 @@ def read(tmp_path):
         TABLE.replace("time,r_knee,r_hip_pitch", '"Time (s)", R Knee [°], r_hip_pitch_deg').encode("cp1252"),
         'note,r_hip_pitch,l_knee,t_ms,r_knee\n"a, b",10.5,,100,-60\n,20,,600,-50.25\nx,30,,1100,-40',
         "time,r_knee (rad),r_hip_pitch\n0,-1.04719755,10.5\n0.5,-0.87702795,20\n1,-0.6981317,30\n",
+        "time,r_knee,r_hip_pitch\n[ms],[rad],°\n0,-1.04719755,10.5\n500,-0.87702795,20\n1000,-0.6981317,30\n",
         TABLE + "1,-40,30\n1.5,-3",
         TABLE.replace("time,r_knee,r_hip_pitch", "time_s,q_r_knee_deg,q_r_hip_pitch_deg") + "#the end\n",
         DUMP,
@@ -62,7 +63,7 @@ def read(tmp_path):
         "".join(f"{i} 0.0 {1.7e9 + t} {pose}\n" for i, (t, pose) in enumerate(ROWS)),
         "".join(f"{i} {t} ({pose}) [ok] (1 2 3 4 5 6) [ok]\n" for i, (t, pose) in enumerate(ROWS)),
     ],
-    ids=range(16),
+    ids=range(17),
 )
 def test_the_same_motion_is_read_however_it_was_saved(read, content):
     assert read(content) == pytest.approx(np.array(EXPECTED))

@@ -53,6 +53,10 @@ def _find_obstacles(launch: Launch, axes: list[Axis]) -> None:
         if not axis.obstacles and axis.needs_estimate and not has_estimate:
             reason = "no virtualAnalogServer or wholebodydynamics device gives its board a torque estimate"
             axis.obstacles.append(Obstacle(reason, launch.path))
+
+
+def hinder_whole_sets(axes: list[Axis]) -> None:
+    """A set changes mode together, so what stops one of its axes stops them all."""
     hindered = [axis for axis in axes if axis.obstacles]
     for axis in axes:
         if (joint_set := axis.joint_set) is None or axis.obstacles:

@@ -10,10 +10,10 @@ from typing import Any, NamedTuple
 
 from ...errors import ConfigError
 from ..files.yaml_file import decode, validate
-from ..profile import FAMILIES, Profile, family
-from .axes import CAN, Axis
+from ..profile import FAMILIES, Motor, Profile, family
+from .axes import CAN, Axis, Obstacle
 from .devices import Launch
-from .parts import ESTIMATOR, Part, read_parts
+from .parts import ESTIMATOR, Part, hinder_whole_sets, read_parts
 
 INI = "yarprobotinterface.ini"
 _WHOLE_ROBOT = "icub_all.xml"
@@ -114,6 +114,8 @@ class _Describer:
         if kin is None:
             notes.append(f"{launch.path}: its parts are those of no known family, so only its own figures are known")
         notes += self._odd_names(usual)
+        self._find_weak_loops(usual)
+        hinder_whole_sets(self._axes)
         sets = [one for one in dict.fromkeys(axis.joint_set for axis in self._axes) if one]
         whole_sets = [one for one in sets if all(axis in self._axes for axis in one.axes)]
         drives = [axis.figure("drive") for axis in self._axes if axis.figure("drive")]
@@ -158,6 +160,14 @@ class _Describer:
                 if axis.name not in usual.part_of and expected not in _names(self._axes):
                     file = axis.board.group("GENERAL").source("AxisName")
                     yield f"{file}: AxisName has '{axis.name}' where the family's models have {expected}"
+
+    def _find_weak_loops(self, usual: Profile) -> None:
+        """What a loop's current is worth in torque is known only with the family."""
+        for axis in self._axes:
+            if not axis.obstacles and (gain := _from_currents(axis, usual).get("motor_gain")):
+                loop = {key: axis.figure(key) for key in ("loop_gain", "feedforward")}
+                if reason := Motor(motor_gain=gain, **loop).weakness:
+                    axis.obstacles.append(Obstacle(reason, axis.figures["loop_gain"][1]))
 
     def _obstacles(self) -> list[Plain]:
         joints: dict[tuple[str, Path], list[str]] = {}

@@ -58,7 +58,12 @@ def _motors(config: Config) -> Iterator[Finding]:
             )
             fix = "" if profile.robot else ", or run 'jl-yarp profile' if your robot allows more current than most"
             yield Finding("warning", "torque", f"{text}. Lower joints.{name}.max_torque{fix}")
-        if (gain := profile.motor(name).motor_gain) and not least <= gain <= most and not config.calibration:
+        if config.calibration or profile.why_no_torque_control(name):
+            continue
+        if weakness := profile.motor(name).weakness:
+            fix = "Remove it from 'joints', or run 'jl-yarp profile' if your robot's ktau is higher"
+            yield Finding("problem", "torque", f"{name}: {weakness}, which cannot keep its limits. {fix}")
+        elif (gain := profile.motor(name).motor_gain) and not least <= gain <= most:
             text = f"{name}: by its ktau and its motor's constant, it gives {gain:.2g} times the torque fed forward"
             yield Finding("warning", "torque", f"{text}. Run 'jl-yarp calibrate', or correct ktau")
 

@@ -23,10 +23,7 @@ class _Pose(NamedTuple):
 
 
 def read_xml_sequence(path: Path) -> Samples:
-    try:
-        root = read_xml(path)
-    except ConfigError as error:
-        raise ConfigError(str(error).replace("URDF", "sequence")) from None
+    root = read_xml(path, "sequence")
     poses = [
         _pose(
             f"{path}, pose {index}",

@@ -4,6 +4,7 @@ import csv
 import re
 import unicodedata
 from collections.abc import Collection, Iterator
+from itertools import chain, repeat
 from pathlib import Path
 
 import numpy as np
@@ -24,6 +25,7 @@ _TITLE_LINES = 100  # that may stand above the header
 def read_table(path: Path, lines: list[str], joints: Collection[str]) -> Samples:
     """Only time and the columns of `joints` are read, so the others may hold anything."""
     header, separator, titles = _find_header(path, lines)
+    header, titles = _with_row_of_units(path, lines, header, separator, titles)
     # With `q_` before it, a column may have been copied from a recording.
     spelling, columns, others = {_plain(prefix + name): name for prefix in ("q_", "") for name in joints}, {}, []
     units: dict[str, str] = {}
@@ -91,6 +93,18 @@ def _find_header(path: Path, lines: list[str]) -> tuple[int, str, list[str]]:
         f"{path}: no line names the columns. A table needs a header such as 'time,r_hip_pitch,r_knee'. "
         "Recordings, yarpdatadumper's logs and yarpmotorgui's sequences can be played too"
     )
+
+
+def _with_row_of_units(
+    path: Path, lines: list[str], header: int, separator: str, titles: list[str]
+) -> tuple[int, list[str]]:
+    """A row such as `s,deg,deg` below the header becomes part of it."""
+    number, row = next(_rows(path, lines, header, separator), (header, []))
+    units = [_plain(cell.strip("()[]-")) for cell in row]
+    if not any(unit in _UNITS for unit in units) or any(re.search(r"\d", unit) for unit in units):
+        return header, titles
+    pairs = zip(titles, chain(units, repeat("")), strict=False)
+    return number, [f"{title} ({unit})" if unit and not _name_and_unit(title)[1] else title for title, unit in pairs]
 
 
 def _rows(path: Path, lines: list[str], header: int, separator: str) -> Iterator[tuple[int, list[str]]]:

@@ -80,6 +80,11 @@ def test_a_loop_that_commands_current_has_a_motor_gain(tmp_path):
     assert profile.motor("r_knee").motor_gain == pytest.approx(0.2 * 3.38)
 
 
+def test_a_loop_can_make_up_for_a_low_ktau(tmp_path):
+    profile = profile_of(leg_folder(tmp_path, outputType="current", ktau=four(-50)))
+    assert profile.motor("r_knee").motor_gain < 0.2 and profile.why_no_torque_control("r_knee") is None
+
+
 def test_a_coupling_is_in_the_order_of_the_boards_motors(tmp_path):
     folder, matrix = Folder(tmp_path / "iCubBench01"), "0.5 0.5 0 0  -0.5 0.5 0 0  0.25 0.25 0.5 0  0 0 0 1"
     folder.board("waist", TORSO, sets=["0 1 2"], AxisMap="2 0 1", matrixM2J=matrix, kp="-100 -200 -400")
@@ -112,6 +117,7 @@ def test_a_remapper_may_pick_axes_by_name_and_one_of_all_joints_is_no_part(tmp_p
         ({"kp": "-300 -300 -300 300"}, "differ in sign"),
         ({"position_kp": "-9 -9 -9 9"}, "the wrong way"),
         ({"motorPwmLimit": "1 1 1 0"}, "motorPwmLimit is 0"),
+        ({"outputType": "current", "ktau": "-200 -200 -200 -50", "kp": four(0)}, "ktau is too low.* gives 17%"),
     ],
 )
 def test_a_joint_with_no_usable_loop_is_given_its_reason_and_so_is_its_set(tmp_path, changes, reason):
