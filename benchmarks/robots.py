@@ -36,12 +36,14 @@ ROOM = 20.0  # degrees
 
 
 class Result(NamedTuple):
+    joints: int
     failures: list[str]
     error: float  # degrees from the move's target, for the worst joint
     margin: float  # degrees: the closest that any draw came to a limit
 
     def __str__(self) -> str:
-        return ", ".join([*(f"**{failure}**" for failure in self.failures), f"{self.error:.1f} / {self.margin:.1f}"])
+        figures = f"{self.joints}: {self.error:.1f}° / {self.margin:.1f}°"
+        return ", ".join([figures, *(f"**{failure}**" for failure in self.failures)])
 
 
 def start_move_stop(config: Config) -> tuple[str | None, float]:
@@ -105,7 +107,10 @@ def run_limb(config: Config, draws: int, details: list[str]) -> Result:
     if crossed := Counter(outcome.joint for outcome in outcomes if outcome.crossed):
         failures.append(f"{crossed.total()} cross")
         details.append(f"{label}: crossings of {dict(crossed)}")
-    return Result(failures, error, min(outcome.margin for outcome in outcomes))
+    if rang := [outcome.case.index for outcome in outcomes if outcome.ringing.rang]:
+        failures.append(f"{len(rang)} ring")
+        details.append(f"{label}: draws {rang} ring")
+    return Result(len(config.joints), failures, error, min(outcome.margin for outcome in outcomes))
 
 
 def model_of(profile: Profile) -> tuple[str, str] | None:

@@ -28,6 +28,7 @@ class BoardProtocol:
     def __init__(self, firmware: Firmware, part: str) -> None:
         self._firmware, self.axes = firmware, firmware.boards[part]
         self._replies = itertools.count()
+        self._last = firmware.plant.t, [0.0] * len(self.axes)  # the time and the speeds of the last state
 
     def answer(self, request: list[Any]) -> list[Any]:
         try:
@@ -79,11 +80,17 @@ class BoardProtocol:
         compliant = self._firmware.injected.compliant
         interaction = [modes.encode(modes.COMPLIANT if axis in compliant else modes.STIFF) for axis in self.axes]
         return [
-            *(q, OK, dq, OK, none, FAIL),  # joint position, speed, acceleration
+            *(q, OK, dq, OK, self._accelerations(dq), OK),  # joint position, speed, acceleration
             *(none, FAIL) * 3,  # the motor's
             *(torque, OK, none, FAIL, none, FAIL),  # torque, PWM, current
             *(codes, OK, interaction, OK),
         ]
+
+    def _accelerations(self, dq: list[float]) -> list[float]:
+        """The module needs none, but wb-toolbox's controllers read them."""
+        (then, before), now = self._last, self._firmware.plant.t
+        self._last = now, dq
+        return [(new - old) / (now - then) if now > then else 0.0 for new, old in zip(dq, before, strict=True)]
 
     def _get(self, subject: str, arguments: list[Any]) -> list[Any]:
         firmware = self._firmware

@@ -6,10 +6,11 @@ import yaml
 
 from jl_yarp_module.errors import ConfigError, InputError
 from jl_yarp_module.robot import modes
+from jl_yarp_module.scenario.local_run import LocalRig
 from jl_yarp_module.sim.boards.firmware import Firmware
 from jl_yarp_module.sim.boards.protocol import BoardProtocol
 from jl_yarp_module.sim.console import Console
-from tests.robots import shipped
+from tests.robots import leg, shipped
 
 GENOVA = "package://iCub/robots/iCubGenova11/model.urdf"
 SHOULDER = ["r_shoulder_pitch", "r_shoulder_roll", "r_shoulder_yaw"]
@@ -150,3 +151,14 @@ def test_a_motor_at_its_peak_current_faults_after_ten_seconds():
     firmware.set_torque(knee, 200)
     run(firmware, 210)
     assert firmware.modes[knee] == modes.HARDWARE_FAULT and firmware.changed_at[knee] == pytest.approx(10, abs=0.15)
+
+
+def test_the_accelerations_of_the_states_add_up_to_their_speeds():
+    rig = LocalRig(leg())
+    board, states = BoardProtocol(rig.firmware, "right_leg"), []
+    rig.do("start"), rig.do("set ref r_knee -30")
+    for _ in range(50):
+        rig.tick(), states.append(board.state())
+    speeds, accelerations = (np.array([state[place][3] for state in states]) for place in (2, 4))
+    assert states[-1][5] == "ok" and speeds[-1] > 20
+    assert speeds[0] + 0.01 * accelerations[1:].sum() == pytest.approx(speeds[-1])
