@@ -20,6 +20,7 @@ log = logging.getLogger(__name__)
 _VECTORS = {"joints", "modes", "q", "dq", "ref", "low", "high", "margin", "xi", "torque", "correction"}
 _VECTORS |= {"disturbance", "measured", "wbd_torque", "wrench", "softening"}
 _VECTORS |= {"at_wall", "coupled", "coupled_value", "coupled_low", "coupled_high", "coupled_margin"}
+_STANDSTILL = 5.0  # s of real time
 
 # One value for each joint, in the order of `Client.joints`, or values by name for the joints that are to change.
 PerJoint = ArrayLike | Mapping[str, float]
@@ -135,14 +136,19 @@ class Client:
         return Telemetry(fields["time"], fields["state"], q, dq, reference, margin, torque, limited, fields)
 
     def wait(self, seconds: float) -> Telemetry:
-        """Let this much of the robot's time pass. A fault meanwhile raises `RobotError`."""
-        end = self.status()["time"] + seconds
+        """Let this much of the robot's time pass. A fault meanwhile, or a time that stands still, raises `RobotError`."""
+        latest, moved = self.status()["time"], time.monotonic()
+        end = latest + seconds
         while True:
             now = self.read()
             if now.state == "fault" and (status := self.status())["state"] == "fault":
                 raise RobotError(f"{status['fault']}: {status['cause']}")
             if now.time >= end:
                 return now
+            if now.time != latest:
+                latest, moved = now.time, time.monotonic()
+            elif time.monotonic() - moved > _STANDSTILL:
+                raise RobotError(f"the robot's time has stood still for {_STANDSTILL:g} s: {self.status()['health']}")
 
     def close(self) -> None:
         for port in (self._rpc, *self._ports.values()):

@@ -5,7 +5,7 @@ import signal
 import sys
 from argparse import Namespace
 
-from ..errors import InputError
+from ..errors import InputError, RobotError
 from .shared import configuration_and_file, overrides
 
 
@@ -43,8 +43,8 @@ def play(args: Namespace) -> None:
     from contextlib import closing
 
     from ..client import Client
+    from ..robot.yarp.simulator import Simulator, find_simulator
     from ..scenario import live_run
-    from ..scenario.pushers import is_simulated
     from ..scenario.scenario import load_scenario
     from .simulation import summarise
 
@@ -53,11 +53,13 @@ def play(args: Namespace) -> None:
     scenario = load_scenario(args.scenario).changed(**overrides(args))
     with Client(args.name) as client:
         robot = client.status()["robot"]
-        if not args.yes and not is_simulated(robot):
+        if not args.yes and find_simulator(scenario.config.changed(robot=robot)) in (None, Simulator.UNKNOWN):
             guard = "on" if scenario.config.guard else "OFF"
-            print(f"/{robot} is not a simulator. '{scenario.title}' will move it, with the guard {guard}.")
+            print(f"/{robot} is not a known simulator. '{scenario.title}' will move it, with the guard {guard}.")
             print("Is the space clear, and the emergency stop in hand? Type yes: ", end="", flush=True)
             if sys.stdin.readline().strip().lower() != "yes":
                 raise InputError("not confirmed, so nothing was moved")
         with closing(live_run.play(scenario, client)) as telemetry:
-            summarise(scenario, telemetry, args.record)
+            run = summarise(scenario, telemetry, args.record)
+        if reason := live_run.why_unfinished(scenario, run, client.status()):
+            raise RobotError(reason)

@@ -20,11 +20,12 @@ def simulate(args: Namespace) -> None:
     summarise(scenario, local_run.simulate(scenario), args.record)
 
 
-def summarise(scenario: Scenario, telemetry: Iterable[Fields], keep: Path | None) -> None:
+def summarise(scenario: Scenario, telemetry: Iterable[Fields], keep: Path | None) -> Run:
     with tempfile.TemporaryDirectory() as scratch:
         run = record(keep or Path(scratch, "run.csv"), scenario, telemetry, keep.stem if keep else None)
     print(scenario.title)
     print_table(SUMMARY_HEADER, [run.summary().cells()])
+    return run
 
 
 def campaign(args: Namespace) -> int:

@@ -16,6 +16,7 @@ from ..robot.yarp import bottles, versions
 from ..robot.yarp.clock import open_clock
 from ..robot.yarp.name_server import NameServerWatch
 from ..robot.yarp.ports import exists, in_background, opened, require_name_server
+from ..robot.yarp.simulator import GAZEBOS, find_simulator
 from ..runtime.locate import load_yarp
 from .faults.overruns import Overruns
 from .loop.pacer import Pacer
@@ -25,7 +26,7 @@ from .ports.commands import Commands
 from .ports.rpc import Mailbox, Replies
 from .ports.streams import Publisher, Streams
 from .recorder import Recorder
-from .simulators import in_gazebo, with_simulator_timeouts, without_gears
+from .simulators import adapt
 from .stand_in.launcher import StandIn
 from .stand_in.overrides import Overrides
 from .supervision.supervisor import Phase, Supervisor, internal_error
@@ -71,11 +72,9 @@ class JlModule(yarp.RFModule):  # type: ignore[name-defined]
         require_name_server()
         if exists(f"{config.name}/rpc"):
             raise RobotError(f"a module named {config.name} is already running; stop it, or pass another --name")
-        self._clock = open_clock(f"{config.name}/clock:i")
-        self._in_gazebo = in_gazebo(config)
-        config = self._config = with_simulator_timeouts(
-            without_gears(config) if self._in_gazebo else config, self._clock
-        )
+        simulator = find_simulator(config)
+        config = self._config = adapt(config, simulator)
+        self._in_gazebo, self._clock = simulator in GAZEBOS, open_clock(f"{config.name}/clock:i")
         self._robot = YarpRobot(config, self._clock)
         self._supervisor = Supervisor(config, self._robot)
         self._commands, self._mailbox, self._timing = Commands(self._supervisor), Mailbox(), TimingLog()
@@ -232,7 +231,7 @@ class JlModule(yarp.RFModule):  # type: ignore[name-defined]
             "robot": self._config.robot,
             "health": "paused" if self._clock.paused else problem.detail if problem else "ready",
             "joints": controller.joints.names,
-            "modes": [modes.word(mode) for mode in state.modes] if state else [],
+            "modes": self._mode_words(),
             "time": state.stamps[0] if state else 0.0,
             "q": (state.q / unit).round(3).tolist() if state else [],
             "margin": (controller.space_at_limits.margin(state.q) / unit).round(3).tolist() if state else [],
@@ -250,6 +249,12 @@ class JlModule(yarp.RFModule):  # type: ignore[name-defined]
             "overruns": self._pacer.overruns,
         }
         return bottles.pairs(fields)
+
+    def _mode_words(self) -> list[str]:
+        """A paused simulator sends no new state, so a change of mode shows only once it runs again."""
+        state, unseen = self._supervisor.last_state, self._clock.paused and self._supervisor.phase is Phase.LEAVING
+        said = state.modes if state else ()
+        return ["position-requested" if unseen and mode == modes.TORQUE else modes.word(mode) for mode in said]
 
     def _record(self, words: Words) -> list[Any]:
         return [str(self._recorder.start(str(words[0]) if words else None))]

@@ -1,40 +1,66 @@
-"""Recognising Gazebo, and what changes there: ideal drives and longer timeouts."""
+"""What changes in Gazebo, be it Classic or gz-sim: ideal drives, its clock and longer timeouts."""
 
 import logging
+import os
 
 from ..config import Config
-from ..robot.yarp.clock import Clock
-from ..robot.yarp.ports import console_port, exists, wrench_port
+from ..robot.yarp.ports import exists
+from ..robot.yarp.simulator import CLOCK, GAZEBOS, Simulator, find_simulator
 
 log = logging.getLogger(__name__)
-
-
-def in_gazebo(config: Config) -> bool:
-    """Only its own port shows it. A name or a clock may be a real robot's."""
-    return exists(wrench_port(config.robot))
-
-
-def without_gears(config: Config) -> Config:
-    """Gazebo has no gearboxes, whatever the model. A stated `drive` is kept."""
-    if config.drive != "auto" or not config.geared:
-        return config
-    log.info("/%s is in Gazebo, so its drives are taken as ideal and uncalibrated", config.robot)
-    return config.changed(drive="ideal", calibration=None)
-
-
-def for_gazebo(config: Config) -> Config:
-    return without_gears(config) if in_gazebo(config) else config
-
 
 # s. Gazebo skips 70 ms now and then even on an idle machine, and holds the last torque meanwhile.
 _LONG_TIMEOUTS = {"state_timeout": 0.3, "watchdog_timeout": 0.5}
 
 
-def with_simulator_timeouts(config: Config, clock: Clock) -> Config:
-    """Timeouts that were stated are kept. So are the tight defaults for real boards, which drop a starved joint,
-    and for the built-in simulator, which stands in for them.
-    """
-    if not clock.simulated or config.geared or exists(console_port(config.robot)):
-        return config
+def without_gears(config: Config) -> Config:
+    """Gazebo has no gearboxes, whatever the model. A stated `drive` is kept."""
+    return config.changed(drive="ideal", calibration=None) if config.drive == "auto" and config.geared else config
+
+
+def for_gazebo(config: Config) -> Config:
+    return without_gears(config) if find_simulator(config) in GAZEBOS else config
+
+
+def adapt(config: Config, simulator: Simulator | None) -> Config:
+    """The configuration for a module to run on. In Gazebo, this process and its children then follow its clock."""
+    if simulator in GAZEBOS:
+        config = without_gears(config)
+        if exists(CLOCK):
+            os.environ.setdefault("YARP_CLOCK", CLOCK)
+    if simulator:
+        log.info("%s", description(config, simulator))
+    for warning in warnings(config, simulator):
+        log.warning("%s", warning)
+    # The tight defaults stay for real boards, which drop a starved joint, and for the built-in simulator of them.
+    unknown_skips = simulator is Simulator.UNKNOWN and os.environ.get("YARP_CLOCK") and not config.geared
+    return _with_long_timeouts(config) if simulator in GAZEBOS or unknown_skips else config
+
+
+def description(config: Config, simulator: Simulator) -> str:
+    return (
+        f"/{config.robot} is in {simulator.value}, and its drives are taken as {'geared' if config.geared else 'ideal'}"
+    )
+
+
+def warnings(config: Config, simulator: Simulator | None) -> list[str]:
+    """For a configuration that has been adapted to the simulator."""
+    found, risk = [], "the tuning for geared drives does not keep the limits on bare links"
+    if simulator in GAZEBOS and config.geared:
+        found.append(f"Gazebo has no gears, and {risk}. Remove 'drive: geared'")
+    if simulator is Simulator.UNKNOWN and config.geared and config.drive == "auto":
+        found.append(
+            f"the boards' stamps look like simulated time, and {risk}. For a simulator with no gears, set "
+            "'drive: ideal' and no 'calibration'; for a real robot, set its computer's clock"
+        )
+    if simulator in GAZEBOS and not exists(os.environ.get("YARP_CLOCK") or CLOCK):
+        found.append(
+            "the world publishes no clock, so ticks keep real time and a pause is a fault. Add its clock plugin"
+        )
+    return found
+
+
+def _with_long_timeouts(config: Config) -> Config:
+    """Those that were stated are kept."""
     stated = {key for key, value in config.plain().items() if value is not None}
     return config.changed(**{key: seconds for key, seconds in _LONG_TIMEOUTS.items() if key not in stated})

@@ -23,6 +23,11 @@ def other_joints(config: Config) -> list[str]:
     return list(dict.fromkeys([*config.urdf.bystanders(list(config.joints)), *coupled]))
 
 
+def board_units(config: Config, gz_sim: bool) -> dict[str, float]:
+    """The SI value of each joint's unit on the boards. gz-sim takes a slide's metres for radians, and sends degrees."""
+    return {name: math.radians(1) if gz_sim else joint.unit for name, joint in config.urdf.joints.items()}
+
+
 class StateAssembler:
     """`axes` names the axes of each board: first of `config.parts`, then of those that are only watched.
 
@@ -30,10 +35,17 @@ class StateAssembler:
     """
 
     def __init__(
-        self, config: Config, axes: Sequence[Sequence[str]], state_period: float | None, si: bool = False
+        self,
+        config: Config,
+        axes: Sequence[Sequence[str]],
+        state_period: float | None,
+        si: bool = False,
+        gz_sim: bool = False,
     ) -> None:
+        units = board_units(config, gz_sim)
+
         def unit(name: str) -> float:
-            return 1.0 if si else config.urdf.joints[name].unit
+            return 1.0 if si else units[name]
 
         self._names, self._axes, parts = list(config.joints), axes, config.parts
         boards = {name: parts.index(str(joint.part)) for name, joint in config.joints.items()}
@@ -48,6 +60,7 @@ class StateAssembler:
         self.unseen = sorted(set(needed) - {name for name, *_ in self._others} - config.posture.keys())
         timing = config.period, state_period or config.period, state_timeout(config, state_period)
         self._board_checks = [(Zeros(math.radians(1) if si else 1.0), PartialSilence(*timing)) for _ in parts]
+        self._can_fall_silent = not gz_sim  # its stamps run slow whenever it does, and a joint at rest repeats exactly
         self._turns = wrap_counters(config)
         self._sorted_for: object = None
 
@@ -67,7 +80,8 @@ class StateAssembler:
         blank, silent = False, list[str]()
         for said, names, (zeros, silence) in zip(readings, self._axes, self._board_checks, strict=False):
             blank |= zeros.doubtful(said)
-            silent += [names[axis] for axis in silence.frozen_axes(said, now)]
+            if self._can_fall_silent:
+                silent += [names[axis] for axis in silence.frozen_axes(said, now)]
         self._sort_modes(readings)
         positions = [*(said.positions for said in readings), *watched]
         return State(

@@ -10,11 +10,15 @@ from typing import Any
 import numpy as np
 
 from ..client import Client
+from ..config import Config
 from ..errors import InputError, JlError, RobotError
+from ..recording.run import Run
 from ..recording.telemetry import Fields
 from ..robot import modes
+from ..robot.state_assembler import board_units
 from ..robot.yarp.board import Board
 from ..robot.yarp.ports import unique_name
+from ..robot.yarp.simulator import Simulator, find_simulator
 from ..sim.plant.model import start_pose
 from ..sim.plant.push import Push
 from .motions import Motions
@@ -24,6 +28,8 @@ from .scenario import Scenario
 _APPROACH_SPEED = 30.0  # °/s, in position mode, to the scenario's start pose
 _NEAR, _NEAR_ENOUGH = 1.0, 3.0  # degrees: a soft position loop may sag, and is waited for only so long
 _FIRST_STATE = 3.0  # s of wall time: a module answers RPC a moment before it hears from the robot
+_STANDSTILL = 5.0  # s of ticks with one stamp. An idle module does not take that for a fault
+_LONGEST_GAP = 60.0  # s between two stamps, beyond which the second is not believed
 
 
 def play(scenario: Scenario, client: Client) -> Generator[Fields, None, None]:
@@ -33,12 +39,14 @@ def play(scenario: Scenario, client: Client) -> Generator[Fields, None, None]:
         raise InputError(f"the module controls {', '.join(client.joints)}; the scenario, {', '.join(config.joints)}")
     if (status := _await_state(client))["state"] != "idle":
         raise InputError(f"the module's state is {status['state']}; a scenario starts from idle")
+    config = config.changed(robot=status["robot"])
+    simulator = find_simulator(config)
     with ExitStack() as cleanup:
-        pusher = cleanup.enter_context(closing(find_pusher(status["robot"])))
+        pusher = cleanup.enter_context(closing(find_pusher(simulator, config, scenario.pushes)))
         cleanup.callback(_restore, client, _settings(client))
         _configure(scenario, client)
         motions = Motions(scenario, client.call)
-        _approach(scenario, client, status["robot"])
+        _approach(config, client, board_units(config, gz_sim=simulator is Simulator.GZ_SIM))
         client.read()
         cleanup.callback(client.stop)
         cleanup.callback(pusher.mend)
@@ -46,12 +54,25 @@ def play(scenario: Scenario, client: Client) -> Generator[Fields, None, None]:
         yield from _follow(scenario, client, pusher, motions)
 
 
+def why_unfinished(scenario: Scenario, run: Run, status: Fields) -> str | None:
+    """What cut a run short, given the status after it. A failure or a `stop` that the scenario asks for does not count."""
+    asked = [event.words[:2] for event in scenario.events if event.at <= run.t[-1] + scenario.config.period]
+    if (fault := run.summary().fault) and ["sim", "fail"] not in asked:
+        return f"the run was cut short at {run.t[-1]:.2f} s of {scenario.duration:g} by the fault {fault}: {status['cause']}"
+    active = run.t[run.table["state"] == "active"]
+    if run.table["state"][-1] == "idle" and ["stop"] not in asked:
+        return (
+            f"the run was cut short at {active.max(initial=0):.2f} s of {scenario.duration:g}: the module was stopped"
+        )
+    return None
+
+
 def _await_state(client: Client) -> Fields:
     """The module's status, once it has heard from the robot."""
-    deadline = time.monotonic() + _FIRST_STATE
+    first, deadline = client.status(), time.monotonic() + _FIRST_STATE
     while (status := client.status())["health"] != "ready" and time.monotonic() < deadline:
         time.sleep(0.05)
-    if not status["modes"]:
+    if not status["modes"] or (status["health"] != "ready" and status["time"] == first["time"]):
         cause = "the simulation is paused" if status["health"] == "paused" else status["health"]
         raise RobotError(f"{client.name} has no state from /{status['robot']} after {_FIRST_STATE:g} s: {cause}")
     return status
@@ -60,12 +81,22 @@ def _await_state(client: Client) -> Fields:
 def _follow(scenario: Scenario, client: Client, pusher: Pusher, motions: Motions) -> Iterator[Fields]:
     began, events, pushes = client.wait(0).time, list(scenario.events), sorted(scenario.pushes, key=lambda p: p.at)
     applied: list[Push] = []  # with the times at which they really began
+    t, repeats = 0.0, 0
     for count in itertools.count():
         fields = client.read(timeout=30, every=True).fields
-        t = fields["time"] = fields["time"] - began
+        before, t = t, fields["time"] - began
+        if abs(t - before) > _LONGEST_GAP:
+            if fields["state"] != "fault":
+                raise RobotError(_jumped(before, began, t))
+            t = before
+        fields["time"], repeats = t, repeats + 1 if t == before else 0
+        if repeats * scenario.config.period > _STANDSTILL:
+            raise RobotError(f"the run was cut short at {t:.2f} s: {client.status()['health']}")
         # On a busy machine the telemetry that we have read trails the robot, so ask it for the time.
-        if (events or pushes or motions.pending) and count % 4 == 0 and (status := client.status())["state"] != "fault":
-            now = status["time"] - began
+        pending = events or pushes or motions.pending or any(t < push.end + 1 for push in applied)
+        if pending and count % 4 == 0 and (status := client.status())["state"] != "fault":
+            if (now := status["time"] - began) - t > _LONGEST_GAP:
+                raise RobotError(_jumped(t, began, now))
             while events and events[0].at <= now:
                 words = events.pop(0).words
                 if words[:1] == ["sim"]:
@@ -74,12 +105,17 @@ def _follow(scenario: Scenario, client: Client, pusher: Pusher, motions: Motions
                     client.call(*words)
             while pushes and pushes[0].at <= now:
                 applied.append(pushes[0].model_copy(update={"at": pusher.apply(pushes.pop(0), now + began) - began}))
+            pusher.advance(applied, now)
             motions.advance(now)
         if pusher.simulated:
             fields["wrench"] = [*sum((pusher.force(push, t) for push in applied), np.zeros(3)), 0.0, 0.0, 0.0]
         yield fields
         if t >= scenario.duration or scenario.is_over(fields) or fields["state"] == "fault":
             return
+
+
+def _jumped(t: float, began: float, to: float) -> str:
+    return f"the run was cut short at {t:.2f} s: the robot's stamp went from {began + t:.3f} to {began + to:.3f} s"
 
 
 def _settings(client: Client) -> dict[str, list[Any]]:
@@ -116,18 +152,19 @@ def _configure(scenario: Scenario, client: Client) -> None:
             client.call("set", "limits", name, max(low, joint.limits[0]), min(high, joint.limits[1]))
 
 
-def _approach(scenario: Scenario, client: Client, robot: str) -> None:
-    config, pose = scenario.config, start_pose(scenario.config)
+def _approach(config: Config, client: Client, units: dict[str, float]) -> None:
+    pose = start_pose(config)
     goal = np.array([pose[name] for name in config.joints]) / config.units
     degree = np.where(np.array(config.units) == 1, 0.002, 1.0)
     status = client.status()
     if set(status["modes"]) != {modes.word(modes.POSITION)}:
         raise RobotError(f"the joints must be in position mode, and are in: {', '.join(status['modes'])}")
     for part in config.parts:
-        with closing(Board(f"/{robot}/{part}", unique_name("approach"))) as board:
+        with closing(Board(f"/{config.robot}/{part}", unique_name("approach"))) as board:
             for index, (name, joint) in enumerate(config.joints.items()):
                 if joint.part == part:
-                    board.move(board.names.index(name), goal[index], _APPROACH_SPEED * degree[index])
+                    scale = config.units[index] / units[name]
+                    board.move(board.names.index(name), goal[index] * scale, _APPROACH_SPEED * degree[index] * scale)
     deadline = status["time"] + 2 * np.max(abs(goal - status["q"]) / degree) / _APPROACH_SPEED + 3
     while True:
         now = client.wait(0.1)

@@ -13,12 +13,13 @@ from ...robot.interface import RobotInfo, State
 from ...robot.yarp import versions
 from ...robot.yarp.link import Link
 from ...robot.yarp.ports import bounded, exists, require_name_server, unique_name
+from ...robot.yarp.simulator import GAZEBOS, find_simulator
 from ...robot.yarp.whole_body_dynamics import WholeBodyPorts, foot_forces
 from ...runtime.locate import find_runtime
-from ..faults.state_monitor import BLANK
+from .. import simulators
+from ..faults.state_monitor import BLANK, UNSTAMPED
 from ..refusals.standing import legs, loaded_foot
 from ..refusals.unfit_boards import unfit_boards
-from ..simulators import for_gazebo
 from ..supervision.start_conditions import unfit_pose
 from .advice import Finding as Finding
 from .advice import advise
@@ -35,7 +36,11 @@ def check(config: Config) -> Iterator[Finding]:
         require_name_server()
         if exists(f"{config.name}/rpc"):
             yield Finding("warning", "module", f"{config.name} is already running; stop it, or pass another --name")
-        config, topic = for_gazebo(config), "boards"
+        topic = "boards"
+        if simulator := find_simulator(config):
+            config = simulators.without_gears(config) if simulator in GAZEBOS else config
+            yield Finding("ok", "simulator", simulators.description(config, simulator))
+            yield from (Finding("warning", "simulator", text) for text in simulators.warnings(config, simulator))
         link = bounded(lambda: Link(config), 20, f"the robot /{config.robot}")
         with closing(link):
             yield Finding("ok", topic, f"every joint was found by name on {', '.join(link.axes)}")
@@ -70,7 +75,9 @@ def _read(link: Link) -> State | None:
 
 def _state(config: Config, link: Link) -> Iterator[Finding]:
     period = link.info.state_period
-    if period is None:
+    if period is None and 0 in link.stamps():
+        yield Finding("problem", "state", UNSTAMPED)
+    elif period is None:
         yield Finding(
             "problem",
             "state",

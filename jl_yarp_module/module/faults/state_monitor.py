@@ -11,6 +11,10 @@ from ...robot import modes
 from ...robot.interface import Fault, State
 
 BLANK = "a board reads exactly zero in every field, as one does that has not come up. Restart or calibrate it"
+UNSTAMPED = (
+    "every state is stamped 0. Either the simulation has not been started, or gz-sim-yarp-plugins is 0.5.3 or older, "
+    "which sends no time: use a build that has its commit 133e73d"
+)
 MODE_LOST = "mode-lost"
 
 _USUAL_CAUSE = (
@@ -98,6 +102,8 @@ class Monitor:
         if state.silent:
             seen = f"{', '.join(state.silent)} repeat their last values, and their part's stamps run slow"
             return Fault("stale-state", f"one of a part's boards is silent: {seen}. Check its cable and power")
+        if not self.live and not any(state.stamps):
+            return Fault("stale-state", UNSTAMPED)
         if not self.live:
             board = self._boards[self._unchanged.index(max(self._unchanged))]
             return Fault("stale-state", f"no new state from {board} for {self._timeout * 1000:g} ms")

@@ -112,10 +112,21 @@ class Board:
 
     def torque_range(self, axis: int) -> float | None:
         """The most that the board takes either way. Ethernet boards and gz-sim do not say."""
+        low, high = self.stated_torque_range(axis) or (0, 0)
+        return most if (most := min(-low, high)) > 0 else None
+
+    def stated_torque_range(self, axis: int) -> tuple[float, float] | None:
         low, high = Buffer(1), Buffer(1)
         with self._calling:
             said = self._calls.viewITorqueControl().getTorqueRange(axis, low.vector, high.vector)
-        return most if said and (most := min(-low.first(), high.first())) > 0 else None
+        return (low.first(), high.first()) if said else None
+
+    def variable_names(self) -> list[str]:
+        """Of the driver's remote variables."""
+        names = load_yarp().Bottle()
+        with self._calling:
+            said = self._calls.viewIRemoteVariables().getRemoteVariablesList(names)
+        return [names.get(index).asString() for index in range(names.size())] if said else []
 
     def is_polled(self) -> bool:
         """Whether the driver asks its bus for each axis' reference, as on CAN, and does not answer from memory.

@@ -11,13 +11,14 @@ from ...config import Config
 from ...control.arrays import Array
 from ...errors import ConfigError, unknown
 from ..interface import RobotInfo, State
-from ..state_assembler import StateAssembler, other_joints
+from ..state_assembler import StateAssembler, board_units, other_joints
 from ..torque_echo import Echo
 from .board import Board
 from .board_limits import BoardLimits
 from .mode_switch import ModeSwitch
 from .other_writers import OtherWriters
 from .ports import exists, in_background, unique_name
+from .simulator import is_gz_sim
 from .streams.broadcasts import Broadcasts
 
 
@@ -48,13 +49,14 @@ class Link:
         for number, part in enumerate(config.parts):
             board = Board(f"/{config.robot}/{part}", f"{local}/{part}", config.carrier, strict)
             self.boards.append(board)
+            gz_sim = is_gz_sim(board)
             mine = [name for name, joint in config.joints.items() if joint.part == part]
             for name in mine:
                 if name not in board.names:
                     why = unknown("axis", name, board.names)
                     raise ConfigError(f"joints.{name}: on the board {board.remote}, {why}")
                 self.axis_of[name] = axis = board.names.index(name)
-                places[name] = board, axis, config.urdf.joints[name].unit
+                places[name] = board, axis, board_units(config, gz_sim)[name]
             self.axes[board.remote] = axes = sorted(self.axis_of[name] for name in mine)
             self._slots.append({axis: order.index(board.names[axis]) for axis in axes})
             self._switches.append(ModeSwitch(board, partial(self._resend, number)))
@@ -76,7 +78,7 @@ class Link:
         every_axis = {part: board.names for part, board in zip(config.parts, self.boards, strict=True)}
         self._info = RobotInfo(self.limits.latest, self._state_period(), ranges, polled, every_axis)
         self._assembler = StateAssembler(
-            config, [board.names for board in self.boards + self._watched], self.info.state_period
+            config, [board.names for board in self.boards + self._watched], self.info.state_period, gz_sim=gz_sim
         )
         self.unseen = self._assembler.unseen
         self.other_writers = OtherWriters(self.boards, self._slots, self._echo, slow)

@@ -54,13 +54,16 @@ def interaction_reader(interaction: Any, axes: int) -> Callable[[], list[int]]:
     return lambda: codes.read() if interaction.getInteractionModes(codes.vector) else [-1] * axes
 
 
+def has_board(remote: str) -> bool:
+    """Whether a board that speaks our protocol is at `remote`. The two protocols differ in port names."""
+    return exists(remote + _RPC_PORTS[min(major(), 4)])
+
+
 def require_board(remote: str) -> None:
-    """Raise unless a board that speaks our protocol is at `remote`. The two protocols differ in port names."""
-    ours = min(major(), 4)
-    if exists(remote + _RPC_PORTS[ours]):
+    if has_board(remote):
         return
     for theirs, suffix in _RPC_PORTS.items():
-        if theirs != ours and exists(remote + suffix):
+        if exists(remote + suffix):
             fix = "set JL_YARP_RUNTIME=fallback after jl-yarp setup-yarp" if theirs == 3 else "install YARP 4"
             raise RobotError(
                 f"protocol mismatch: {remote} speaks YARP {theirs}.x, and these bindings are YARP {version()}. "

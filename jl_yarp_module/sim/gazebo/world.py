@@ -10,6 +10,7 @@ from pathlib import Path
 from ...config import Config
 from ...description.urdf.model import UrdfJoint, locate_model
 from ...errors import ConfigError
+from ...robot.state_assembler import board_units
 from ...robot.yarp.ports import wrench_port as wrench_port
 from ..layout import boards, start_pose
 from ..plant.inertia import physical_links
@@ -30,6 +31,7 @@ _GZ_SYSTEMS = {
     "gz::sim::systems::Physics": "gz-sim-physics-system",
     "gz::sim::systems::UserCommands": "gz-sim-user-commands-system",
     "gz::sim::systems::SceneBroadcaster": "gz-sim-scene-broadcaster-system",
+    "gz::sim::systems::ApplyLinkWrench": "gz-sim-apply-link-wrench-system",
     "gzyarp::Clock": "gz-sim-yarp-clock-system",
 }
 
@@ -39,8 +41,9 @@ def write_world(config: Config, folder: Path, engine: str = "classic") -> Path:
     layout, model = boards(config), folder / "jl_robot"
     model.mkdir(parents=True, exist_ok=True)
     gains = position_gains(config, [name for names in layout.values() for name in names])
+    units = board_units(config, gz_sim=engine == "gz-sim")
     for part, names in layout.items():
-        (model / f"{part}.ini").write_text(_board(config, part, names, gains))
+        (model / f"{part}.ini").write_text(_board(config, part, names, gains, units))
     (model / "name.ini").write_text(f"gazeboYarpPluginsRobotName {config.robot}\n")
     _save(_ports(config, layout), model / "ports.xml", _DOCTYPE)
     _save(_robot(config, layout, engine), model / "model.urdf")
@@ -118,12 +121,14 @@ def _robot(config: Config, layout: dict[str, list[str]], engine: str) -> ET.Elem
 
 def _set_friction(config: Config, joint: ET.Element) -> None:
     """The URDF's own stays, unless the configuration's plant states one."""
-    dynamics = next(joint.iter("dynamics"), None)
+    dynamics = joint.find("dynamics")
     dynamics = _add(joint, "dynamics") if dynamics is None else dynamics
     for key, attribute in (("viscous", "damping"), ("coulomb", "friction")):
         stated = getattr(config.plant, key) if key in config.plant.model_fields_set else None
         if (value := stated.get(joint.attrib["name"]) if isinstance(stated, dict) else stated) is not None:
             dynamics.set(attribute, str(value))
+    if not dynamics.attrib:  # gz-sim would refuse the whole model
+        joint.remove(dynamics)
 
 
 def _set_bounds(joint: UrdfJoint, element: ET.Element) -> None:
@@ -140,11 +145,11 @@ def _keep_frame(config: Config, robot: ET.Element, frame: str) -> None:
         inertial = _add(link, "inertial")
         _add(inertial, "mass", value="0.01")
         _add(inertial, "inertia", ixx="1e-5", iyy="1e-5", izz="1e-5", ixy="0", ixz="0", iyz="0")
-        holding_torque = next(joint.name for joint in config.urdf.joints.values() if joint.child == frame)
-        _add(_add(robot, "gazebo", reference=holding_torque), "preserveFixedJoint", "true")
+        weld = next(joint.name for joint in config.urdf.joints.values() if joint.child == frame)
+        _add(_add(robot, "gazebo", reference=weld), "preserveFixedJoint", "true")
 
 
-def _board(config: Config, part: str, names: list[str], gains: dict[str, Pid]) -> str:
+def _board(config: Config, part: str, names: list[str], gains: dict[str, Pid], units: dict[str, float]) -> str:
     def row(key: str, values: list[object]) -> str:
         return f"{key} ({' '.join(map(str, values))})"
 
@@ -154,7 +159,7 @@ def _board(config: Config, part: str, names: list[str], gains: dict[str, Pid]) -
 
     # The model's limits, not the robot's: at its own limits the plugin pushes back, which would hide a crossing.
     joints = [config.urdf.joints[name] for name in names]
-    position = pid([gains[joint.name].per(joint.unit)._asdict() | _PID_REST for joint in joints])
+    position = pid([gains[joint.name].per(units[joint.name])._asdict() | _PID_REST for joint in joints])
     lines = [
         "disableImplicitNetworkWrapper",
         f"yarpDeviceName {part}_hardware",
@@ -165,8 +170,8 @@ def _board(config: Config, part: str, names: list[str], gains: dict[str, Pid]) -
         *position,
         *("[IMPEDANCE_CONTROL]", *pid([{"stiffness": 0, "damping": 0}] * len(names))),
         "[LIMITS]",
-        row("jntPosMin", [round(max(joint.low / joint.unit, -3600.0), 6) for joint in joints]),
-        row("jntPosMax", [round(min(joint.high / joint.unit, 3600.0), 6) for joint in joints]),
+        row("jntPosMin", [round(max(joint.low / units[joint.name], -3600.0), 6) for joint in joints]),
+        row("jntPosMax", [round(min(joint.high / units[joint.name], 3600.0), 6) for joint in joints]),
         row("jntVelMax", [100.0] * len(names)),
     ]
     return "\n".join(lines) + "\n"
