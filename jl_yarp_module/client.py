@@ -136,7 +136,7 @@ class Client:
         return Telemetry(fields["time"], fields["state"], q, dq, reference, margin, torque, limited, fields)
 
     def wait(self, seconds: float) -> Telemetry:
-        """Let this much of the robot's time pass. A fault meanwhile, or a time that stands still, raises `RobotError`."""
+        """Let this much of the robot's time pass. A fault or a lasting pause meanwhile raises `RobotError`."""
         latest, moved = self.status()["time"], time.monotonic()
         end = latest + seconds
         while True:

@@ -38,9 +38,8 @@ def adapt(config: Config, simulator: Simulator | None) -> Config:
 
 
 def description(config: Config, simulator: Simulator) -> str:
-    return (
-        f"/{config.robot} is in {simulator.value}, and its drives are taken as {'geared' if config.geared else 'ideal'}"
-    )
+    drives = "geared" if config.geared else "ideal"
+    return f"/{config.robot} is in {simulator.value}, and its drives are taken as {drives}"
 
 
 def warnings(config: Config, simulator: Simulator | None) -> list[str]:
@@ -54,9 +53,7 @@ def warnings(config: Config, simulator: Simulator | None) -> list[str]:
             "'drive: ideal' and no 'calibration'; for a real robot, set its computer's clock"
         )
     if simulator in GAZEBOS and not exists(os.environ.get("YARP_CLOCK") or CLOCK):
-        found.append(
-            "the world publishes no clock, so ticks keep real time and a pause is a fault. Add its clock plugin"
-        )
+        found.append("the world has no YARP clock plugin, so ticks keep real time and a pause is a fault. Add one")
     return found
 
 

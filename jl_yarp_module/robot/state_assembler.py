@@ -60,7 +60,7 @@ class StateAssembler:
         self.unseen = sorted(set(needed) - {name for name, *_ in self._others} - config.posture.keys())
         timing = config.period, state_period or config.period, state_timeout(config, state_period)
         self._board_checks = [(Zeros(math.radians(1) if si else 1.0), PartialSilence(*timing)) for _ in parts]
-        self._can_fall_silent = not gz_sim  # its stamps run slow whenever it does, and a joint at rest repeats exactly
+        self._can_fall_silent = not gz_sim  # there, stamps may run slow and a joint at rest repeats exactly
         self._turns = wrap_counters(config)
         self._sorted_for: object = None
 

@@ -55,16 +55,13 @@ def play(scenario: Scenario, client: Client) -> Generator[Fields, None, None]:
 
 
 def why_unfinished(scenario: Scenario, run: Run, status: Fields) -> str | None:
-    """What cut a run short, given the status after it. A failure or a `stop` that the scenario asks for does not count."""
-    asked = [event.words[:2] for event in scenario.events if event.at <= run.t[-1] + scenario.config.period]
+    """What cut a run short, given the status after it. A failure or a `stop` in the scenario itself does not count."""
+    asked = [event.words[:2] for event in scenario.events]
+    last = run.t[run.table["state"] == "active"].max(initial=0)
+    cut = f"the run was cut short at {last:.2f} s of {scenario.duration:g} s"
     if (fault := run.summary().fault) and ["sim", "fail"] not in asked:
-        return f"the run was cut short at {run.t[-1]:.2f} s of {scenario.duration:g} by the fault {fault}: {status['cause']}"
-    active = run.t[run.table["state"] == "active"]
-    if run.table["state"][-1] == "idle" and ["stop"] not in asked:
-        return (
-            f"the run was cut short at {active.max(initial=0):.2f} s of {scenario.duration:g}: the module was stopped"
-        )
-    return None
+        return f"{cut} by the fault {fault}: {status['cause']}"
+    return f"{cut}: the module was stopped" if run.table["state"][-1] == "idle" and ["stop"] not in asked else None
 
 
 def _await_state(client: Client) -> Fields:
@@ -110,7 +107,8 @@ def _follow(scenario: Scenario, client: Client, pusher: Pusher, motions: Motions
         if pusher.simulated:
             fields["wrench"] = [*sum((pusher.force(push, t) for push in applied), np.zeros(3)), 0.0, 0.0, 0.0]
         yield fields
-        if t >= scenario.duration or scenario.is_over(fields) or fields["state"] == "fault":
+        stopped = fields["state"] == "idle" and all(event.words != ["stop"] for event in scenario.events)
+        if t >= scenario.duration or scenario.is_over(fields) or fields["state"] == "fault" or (stopped and t > 0):
             return
 
 

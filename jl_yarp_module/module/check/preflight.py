@@ -29,7 +29,7 @@ _FLICKER = 1.0  # s for which a board that reads all zeros is watched
 
 def check(config: Config) -> Iterator[Finding]:
     """What needs no robot is checked even when there is none."""
-    link, state, topic = None, None, "YARP"
+    link, state, simulator, topic = None, None, None, "YARP"
     try:
         yield Finding("ok", topic, f"{versions.version()}, {find_runtime().name}")
         topic = "name server"
@@ -63,7 +63,8 @@ def check(config: Config) -> Iterator[Finding]:
     yield from (Finding("problem", "boards", reason) for reason in unfit_boards(controller, info, state))
     yield from _cut_link(config)
     yield from _pose(controller, state)
-    yield from advise(controller, info.limits)
+    told = "drive" if simulator in GAZEBOS else None  # with the simulator, which is its true reason
+    yield from (finding for finding in advise(controller, info.limits) if finding.topic != told)
 
 
 def _read(link: Link) -> State | None:
