@@ -73,7 +73,7 @@ def _wrong_weight(config: Config, trace: Trace) -> str | None:
     slack = _OFFSET * drive_figures(config, trace.name).peak_torque if config.geared else 0.3
     if least - slack < carried < most + slack:
         return None
-    seen = f"{trace.name} takes {carried:.1f} Nm to carry, where the model needs {weight:.1f}"
+    seen = f"{trace.name} takes {carried:.1f} Nm to carry, where the model needs {weight:.1f} Nm"
     if carried * weight < 0:
         return f"{seen}. Its axis is reversed against the model: correct its <axis> there, or 'base_rpy'"
     ktau = ". If both are right, correct its board's ktau" if config.geared else ""

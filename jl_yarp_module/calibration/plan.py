@@ -9,6 +9,7 @@ import numpy as np
 from ..config import Config
 from ..control.arrays import Array
 from ..control.controller import Controller
+from ..description.units import SLIDING, TURNING
 from ..errors import InputError
 
 CLEARANCE = 10.0  # degrees that the motion keeps from every limit
@@ -56,7 +57,9 @@ class Plan:
     def rows(self) -> list[list[str]]:
         """For the person who has to say yes: joint, where it is, from, to."""
         ends = zip(self.pose, self.centre - self.amplitude, self.centre + self.amplitude, strict=True)
-        return [[name, *(f"{value:.4g}" for value in values)] for name, values in zip(self.names, ends, strict=True)]
+        units = (TURNING if degree == 1 else SLIDING for degree in self.degree)
+        rows = zip(self.names, ends, units, strict=True)
+        return [[name, *(f"{value:.4g}{u.position}" for value in values)] for name, values, u in rows]
 
     def fences(self) -> Iterator[list[str | float]]:
         for name, low, high, degree in zip(self.names, self.low, self.high, self.degree, strict=True):
@@ -92,7 +95,8 @@ def make_plan(controller: Controller, q: Array) -> Plan:
     joints, coupled = controller.joints, controller.coupled
     for i in np.flatnonzero(controller.space_at_limits.margin(q) < CLEARANCE * joints.degree).tolist():
         at, low, high = (value[i] / joints.unit[i] for value in (q, joints.low, joints.high))
-        where = f"{joints.names[i]} is at {at:.4g}, less than {CLEARANCE:g}° inside [{low:g}, {high:g}]"
+        u = joints.symbols(i)
+        where = f"{joints.names[i]} is at {at:.4g}{u.position}, less than {CLEARANCE:g}° inside {u.between(low, high)}"
         raise InputError(f"no room to calibrate: {where}. Move it inward in position mode")
     if near := coupled.broken(q, tolerance=-CLEARANCE):
         raise InputError(f"no room to calibrate: {near}. Move its joints {CLEARANCE:g}° inside it in position mode")

@@ -32,7 +32,7 @@ HEADER = (
     "Delay",
     "Unexplained",
 )
-_UNITS = (
+UNITS = (
     "Inertia is the apparent one, in kg m²; friction is in Nms/rad and Nm; weight is over the model's; a cable that "
     "gives has its stiffness in Nm/rad. On coupled joints, gains and friction are those of each joint's motor."
 )
@@ -115,7 +115,7 @@ def write_report(path: Path, config: Config, fits: list[JointFit]) -> None:
     figure.update_layout(template="plotly_white", height=120 + 260 * len(fits), hovermode="x unified")
     method = (
         f"Each joint's speed is predicted from the torques sent, {HORIZON:g} s at a time. Unexplained is the share of "
-        f"the shaded motion that the prediction misses, beyond the sensor's noise. {_UNITS}"
+        f"the shaded motion that the prediction misses, beyond the sensor's noise. {UNITS}"
     )
     with path.open("x", encoding="utf-8") as file:
         file.write(

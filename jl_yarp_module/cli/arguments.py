@@ -7,6 +7,8 @@ from collections.abc import Callable
 from importlib.metadata import version
 from pathlib import Path
 
+_FROM_THE_FILE = "in place of the configuration's"
+
 
 def build_parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
@@ -18,7 +20,7 @@ def build_parser() -> argparse.ArgumentParser:
     def command(
         name: str, handler: str, summary: str, *shared: Callable[[argparse.ArgumentParser], None]
     ) -> Callable[..., object]:
-        sub = commands.add_parser(name, help=summary, description=summary)
+        sub = commands.add_parser(name, help=summary, description=summary, epilog="Defaults are in parentheses.")
         sub.set_defaults(handler=handler)
         for add_options in shared:
             add_options(sub)
@@ -27,16 +29,21 @@ def build_parser() -> argparse.ArgumentParser:
     add = command("demo", "demo:demo", "run the paper's experiments on a simulated iCub, and write a report")
     add("--out", type=Path, default=Path("jl-yarp-demo"), help="folder for the report (%(default)s)")
 
-    command("run", "robot:run", "run the module", _configuration(None))
+    command(
+        "run",
+        "robot:run",
+        "run the controller as a YARP module; it moves nothing until it is sent 'start'",
+        _configuration(None),
+    )
     command("check", "robot:check", "check a configuration against the robot; moves nothing", _configuration(None))
-    command("watch", "watch:watch", "show a running module in the terminal", _module_name)
+    command("watch", "watch:watch", "show a running module's joints, torques and timing, live", _module_name)
 
     add = command("follow", "follow:follow", "play a motion on a running module", _module_name)
     add("file", metavar="FILE", help="a CSV table, a recording, a yarpdatadumper log or a yarpmotorgui sequence")
-    add("--speed", type=float, default=1.0, help="times the file's speed; 0.5 takes twice as long (1)")
+    add("--speed", type=float, default=1.0, help="a factor on the motion's speed; 0.5 takes twice as long (1)")
     add("--repeat", type=_at_least(int, 1), default=1, metavar="N", help="how many times to play it (1)")
     add("--part", help="the board whose axes the columns are, if the file names no joints")
-    add("--unit", choices=("deg", "rad"), help="of the angles, where the file states none (deg)")
+    add("--unit", choices=("deg", "rad"), help="the unit of the angles, if the file states none (deg)")
     add("--yes", action="store_true", help="do not ask before moving the robot")
 
     add = command("profile", "profile:profile", "write a profile from a robot's folder of robots-configuration")
@@ -51,10 +58,15 @@ def build_parser() -> argparse.ArgumentParser:
     add("--recording", type=Path, metavar="FILE.csv", help="fit an earlier calibration's recording; needs no robot")
 
     add = command("sim", "sim:sim", "run the simulated robot", _configuration("whole-body.yaml"))
-    add("--lockstep", action="store_true", help="wait each period for the controller's torque")
-    add("--speed", type=_at_least(float, 0.01), default=1.0, help="times real time; in lockstep, at most (%(default)s)")
+    add("--lockstep", action="store_true", help="wait for the controller's torque before each step, however late it is")
+    add(
+        "--speed",
+        type=_at_least(float, 0.01),
+        default=1.0,
+        help="simulated seconds per real second; with --lockstep, at most (%(default)s)",
+    )
     add("--view", action="store_true", help="show the robot in MuJoCo's viewer")
-    add("--prefix", default="", help="put /clock and /wholeBodyDynamics under this name, beside another simulator's")
+    add("--prefix", default="", help="put this before /clock and /wholeBodyDynamics, to run beside another simulator")
 
     command("simulate", "simulation:simulate", "run a scenario in one process, with no YARP", _scenario)
     add = command("play", "robot:play", "run a scenario on a running module and its robot", _scenario, _module_name)
@@ -63,32 +75,55 @@ def build_parser() -> argparse.ArgumentParser:
     add = command(
         "campaign",
         "simulation:campaign",
-        "look for crossings and ringing in seeded draws",
+        "simulate many random robots and pushes, and count crossed limits and vibrations",
         _configuration("leg-sim.yaml"),
     )
-    add("--draws", type=_at_least(int, 1), default=1000, help="(%(default)s)")
-    add("--seed", type=_at_least(int, 0), default=0, help="(%(default)s)")
-    add("--jobs", type=_at_least(int, 1), default=os.cpu_count() or 1, help="processes (%(default)s)")
-    add("--push", type=_at_least(float, 0), default=0.4, help="largest push, as a share of max_torque (%(default)s)")
-    add("--delay", type=_at_least(float, 0), nargs="+", default=[0, 1], help="an ideal drive's, in periods (0 1)")
+    add("--draws", type=_at_least(int, 1), default=1000, metavar="N", help="how many random runs (%(default)s)")
+    add(
+        "--seed", type=_at_least(int, 0), default=0, metavar="N", help="the same seed gives the same runs (%(default)s)"
+    )
+    add(
+        "--jobs",
+        type=_at_least(int, 1),
+        default=os.cpu_count() or 1,
+        metavar="N",
+        help="how many processes (%(default)s)",
+    )
+    add(
+        "--push", type=_at_least(float, 0), default=0.4, help="the largest push, as a share of max_torque (%(default)s)"
+    )
+    add(
+        "--delay",
+        type=_at_least(float, 0),
+        nargs="+",
+        default=[0, 1],
+        help="the delays of ideal drives to draw from, in control periods (0 1)",
+    )
     kinds = ("ideal", "voltage", "current", "compensated")
-    add("--drive", nargs="+", choices=kinds, default=[], metavar="KIND", help=f"from {', '.join(kinds)} (the robot's)")
+    add(
+        "--drive",
+        nargs="+",
+        choices=kinds,
+        default=[],
+        metavar="KIND",
+        help=f"kinds of drive to draw from: {', '.join(kinds)} (the robot's own)",
+    )
     add("--pressed", action="store_true", help="press every joint into a limit, where it must stand still")
     add("--out", type=Path, default=Path("campaign-failures"), help="folder for the failing cases (%(default)s)")
 
     add = command("report", "simulation:report", "compare recordings in one HTML file")
-    add("recordings", type=Path, nargs="+", metavar="RECORDING")
-    add("--out", type=Path, default=Path("report.html"), help="(%(default)s)")
+    add("recordings", type=Path, nargs="+", metavar="RECORDING", help="a recording's CSV file")
+    add("--out", type=Path, default=Path("report.html"), help="the file to write (%(default)s)")
 
     add = command("export", "export:export", "write a recording for robot-log-visualizer")
-    add("recording", type=Path, metavar="RECORDING")
+    add("recording", type=Path, metavar="RECORDING", help="a recording's CSV file")
     add("--out", type=Path, metavar="FILE.mat", help="the file to write; it must not exist (beside the recording)")
 
     add = command(
         "gazebo-world", "simulation:gazebo_world", "write a fixed-base Gazebo world", _configuration("leg-sim.yaml")
     )
-    add("--out", type=Path, default=Path("jl-gazebo"), help="folder (%(default)s)")
-    add("--engine", choices=("classic", "gz-sim"), default="classic", help="(%(default)s)")
+    add("--out", type=Path, default=Path("jl-gazebo"), help="folder for the world (%(default)s)")
+    add("--engine", choices=("classic", "gz-sim"), default="classic", help="which Gazebo it is for (%(default)s)")
 
     command("setup-yarp", "setup:setup_yarp", "build the fallback YARP, unless a usable one is installed")
     command("env", "setup:env", "print shell exports that put YARP's programs and our files in reach")
@@ -101,9 +136,9 @@ def _configuration(default: str | None) -> Callable[[argparse.ArgumentParser], N
             f" ({default})" if default else ""
         )
         parser.add_argument("--from", dest="file", metavar="FILE", default=default, required=not default, help=where)
-        parser.add_argument("--context", help="ResourceFinder's context (jl-yarp)")
-        parser.add_argument("--robot", help="overrides the file")
-        parser.add_argument("--name", help="overrides the file")
+        parser.add_argument("--context", help="the YARP context in which to look for that name (jl-yarp)")
+        parser.add_argument("--robot", help=f"the prefix of the robot's ports, such as icub, {_FROM_THE_FILE}")
+        parser.add_argument("--name", help=f"the prefix of the module's ports, such as /jl, {_FROM_THE_FILE}")
         _overrides(parser)
 
     return add_options
@@ -116,7 +151,7 @@ def _scenario(parser: argparse.ArgumentParser) -> None:
 
 
 def _overrides(parser: argparse.ArgumentParser) -> None:
-    text = "overrides any key, as in --set law=classical --set plant.delay=0.01"
+    text = "overrides a key, in its own unit (degrees, seconds, Nm), as in --set law=classical --set period=0.005"
     parser.add_argument("--set", action="append", default=[], metavar="KEY=VALUE", help=text)
 
 

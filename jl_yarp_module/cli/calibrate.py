@@ -30,6 +30,7 @@ def calibrate(args: Namespace) -> None:
     results.write_report(files.report, config, fits)
     results.write_config(files.config, results.calibrated(config, fits), recording)
     print_table(results.HEADER, results.table_rows(fits))
+    print(results.UNITS)
     print(f"The configuration is {files.config}, and the report {files.report}")
 
 

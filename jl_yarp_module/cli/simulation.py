@@ -6,6 +6,7 @@ from argparse import Namespace
 from collections.abc import Iterable
 from pathlib import Path
 
+from ..description.units import TURNING, symbols
 from ..errors import ConfigError
 from ..recording.run import SUMMARY_HEADER, Run
 from ..recording.telemetry import Fields
@@ -48,8 +49,9 @@ def campaign(args: Namespace) -> int:
     outcomes = list(track(running, "Drawing", total=args.draws, console=Console(stderr=True), transient=True))
     worst = min(outcomes, key=lambda outcome: outcome.margin)
     print(f"{sum(outcome.crossed for outcome in outcomes)} of {args.draws} draws crossed a limit.")
-    print(f"{sum(outcome.ringing.rang for outcome in outcomes)} of {args.draws} draws rang.")
-    print(f"The least margin was {worst.margin:.2f}, at {worst.joint} in case {worst.case.index}.")
+    print(f"{sum(outcome.ringing.rang for outcome in outcomes)} of {args.draws} draws rang: a joint kept vibrating.")
+    unit = symbols(config.urdf.joints[worst.joint].unit) if worst.joint in config.joints else TURNING
+    print(f"The least margin was {worst.margin:.2f}{unit.position}, at {worst.joint} in case {worst.case.index}.")
     failures = sorted((outcome for outcome in outcomes if outcome.failed), key=lambda outcome: outcome.margin)
     files = [args.out / f"seed-{args.seed}-case-{outcome.case.index}.yaml" for outcome in failures]
     for outcome, file in zip(failures, files, strict=True):

@@ -3,6 +3,7 @@
 import math
 import time
 from argparse import Namespace
+from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any
 
@@ -12,37 +13,42 @@ from rich.table import Table
 from rich.text import Text
 
 from ..client import Client
+from ..description.units import SLIDING, TURNING
 from ..errors import RobotError
 from ..recording.telemetry import COUPLED_FIELDS
 
 _REFRESH = 0.1
 _TURN = 360.0
 _STATE_STYLES = {"idle": "bold", "active": "bold green", "fault": "bold white on red"}
+_TIMES = {"period_ms": "time between ticks", "tick_ms": "work in a tick", "age_ms": "age of the state"}
 _BESIDE_THE_BAR = 48  # columns, apart from the joint's name
 
 
 def watch(args: Namespace) -> None:
     console = Console()
     with Client(args.name) as client, suppress(KeyboardInterrupt):
+        units = client.call("get", "units")
         if not console.is_terminal:  # into a pipe, one picture
-            console.print(picture(client.status(), client.read().fields, console.width))
+            console.print(picture(client.status(), client.read().fields, console.width, units))
             return
         with Live(console=console, auto_refresh=False) as live:
             while True:
                 fields = None
                 with suppress(RobotError):
                     fields = client.read(timeout=0.3).fields
-                live.update(picture(client.status(), fields, console.width), refresh=True)
+                live.update(picture(client.status(), fields, console.width, units), refresh=True)
                 time.sleep(_REFRESH)
 
 
-def picture(status: dict[str, Any], fields: dict[str, Any] | None, width: int) -> RenderableType:
+def picture(
+    status: dict[str, Any], fields: dict[str, Any] | None, width: int, units: Sequence[str] = ("deg",)
+) -> RenderableType:
     """With no `fields`, as in a pause, there are no bars: old ones would pass for the present."""
     lines = [
         Text.assemble(
             (f" {status['state']} ", _STATE_STYLES[status["state"]]),
-            f" law {status['law']}  input {status['input']}  robot {status['health']}  ",
-            (f"guard {status['guard']}", "" if status["guard"] == "on" else "bold red"),
+            f" law: {status['law']}  input: {status['input']}  robot: {status['health']}  ",
+            (f"guard: {status['guard']}", "" if status["guard"] == "on" else "bold red"),
         ),
         *([Text(f"{status['fault']}: {status['cause']}", "red")] if status["fault"] != "none" else []),
         *([Text(status["warning"], "bold yellow")] if status.get("warning", "none") != "none" else []),
@@ -52,18 +58,20 @@ def picture(status: dict[str, Any], fields: dict[str, Any] | None, width: int) -
             if status.get("override", "none") != "none"
             else []
         ),
-        Text(f"{'ms':8}{'median':>8}{'99%':>8}{'worst':>8}   overruns {status['overruns']}", "dim"),
-        *(
-            Text(f"{key:8}" + "".join(f"{value:8.2f}" for value in status[f"{key}_ms"]))
-            for key in ("period", "tick", "age")
-        ),
+        Text(f"{'last 1,000 ticks':20}{'median':>11}{'99% under':>11}{'worst':>11}", "dim"),
+        *(Text(f"{title:20}" + "".join(f"{value:8.2f} ms" for value in status[key])) for key, title in _TIMES.items()),
+        Text(f"overruns: {status['overruns']} ticks have come a whole period late"),
     ]
-    return Group(_joints(status["joints"], fields, width) if fields else Text("no telemetry", "yellow"), "", *lines)
+    bars = _joints(status["joints"], fields, width, units) if fields else Text("no telemetry", "yellow")
+    return Group(bars, "", *lines)
 
 
-def _joints(names: list[str], fields: dict[str, Any], width: int) -> Table:
+def _joints(names: list[str], fields: dict[str, Any], width: int, units: Sequence[str]) -> Table:
     table = Table(box=None, padding=(0, 1, 0, 0), header_style="dim")
-    for title in ("", "low", "o position, | reference", "high", "q", "ref", "torque", "guard"):
+    kinds = [kind for unit, kind in (("deg", TURNING), ("m", SLIDING)) if unit in units]
+    at, force = ("/".join(getattr(kind, name).strip() for kind in kinds) for name in ("position", "torque"))
+    titles = ["", f"low\n{at}", "o actual, | wanted", f"high\n{at}", f"actual\n{at}", f"wanted\n{at}"]
+    for title in (*titles, f"torque\n{force}", f"guard\n{force}"):
         table.add_column(title, justify="left" if title[:2] in ("", "o ") else "right", no_wrap=True)
     coupled = fields.get("coupled", [])
     size = max(width - _BESIDE_THE_BAR - max(map(len, [*names, *coupled])), 10)

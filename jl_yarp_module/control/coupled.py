@@ -41,7 +41,9 @@ class Coupled:
     def describe(self, index: int, value: float) -> str:
         """For a message: a limit's name, a value of its sum, and both bounds."""
         value, low, high = value / DEGREE, self.low[index] / DEGREE, self.high[index] / DEGREE
-        return f"the coupled limit {self.names[index]} is at {value:.2f} and its bounds are [{low:g}, {high:g}]"
+        return (
+            f"the coupled limit {self.names[index]} is at {value:.2f}° and its bounds are [{low:g}, {high:g}] degrees"
+        )
 
     def broken(self, q: Array, tolerance: float = 0.0) -> str | None:
         """Describes the first limit that q is on or past, by `tolerance` degrees or more."""

@@ -7,6 +7,7 @@ import numpy as np
 
 from ..config import Config
 from ..description.motors import available_torque
+from ..description.units import Symbols, symbols
 from ..description.urdf.elements import UNBOUNDED
 from ..errors import ConfigError
 from .arrays import Array
@@ -37,6 +38,9 @@ class Joints:
         """How far short of its limits the guard stops each joint."""
         return np.minimum(degrees * self.degree, _STANDOFF_SHARE * (self.high - self.low))
 
+    def symbols(self, index: int) -> Symbols:
+        return symbols(self.unit[index])
+
     def with_limits(self, index: int, low: float, high: float) -> "Joints":
         lows, highs, sources = self.low.copy(), self.high.copy(), list(self.sources)
         lows[index], highs[index], sources[index] = low, high, ("command", "command")
@@ -46,9 +50,10 @@ class Joints:
 def narrow_range_warning(joints: Joints, standoff: float) -> str | None:
     """Names the joints whose range is too narrow for the whole `standoff`. None if there are none."""
     wanted, kept = standoff * joints.degree, joints.standoff(standoff)
+    ranges, needed = (joints.high - joints.low) / joints.unit, wanted / _STANDOFF_SHARE / joints.unit
     texts = [
-        f"{joints.names[i]} has a range of {(joints.high[i] - joints.low[i]) / joints.unit[i]:.3g} and needs "
-        f"{wanted[i] / _STANDOFF_SHARE / joints.unit[i]:.3g} for its standoff"
+        f"{joints.names[i]} has a range of {ranges[i]:.3g}{joints.symbols(i).position} and needs "
+        f"{needed[i]:.3g}{joints.symbols(i).position} for the guard's standoff from both limits"
         for i in np.flatnonzero(kept < wanted).tolist()
     ]
     return f"{'; '.join(texts)}, so a push may carry it past a limit. Widen the limits" if texts else None
@@ -76,7 +81,8 @@ def resolve_joints(config: Config, board: Mapping[str, Limits] | None = None) ->
         high_from = min(stated, key=lambda source: round(stated[source][1], 9))
         low, high = stated[low_from][0], stated[high_from][1]
         if not all(a < b for a, b in (*stated.values(), (low, high))):
-            said = "; ".join(f"{who} [{a / model.unit:g}, {b / model.unit:g}]" for who, (a, b) in stated.items())
+            between = symbols(model.unit).between
+            said = "; ".join(f"{who} {between(a / model.unit, b / model.unit)}" for who, (a, b) in stated.items())
             raise ConfigError(f"joints.{name}.limits: low must be below high, and no range is left by: {said}")
         torque = torque_cap(config, name) or model.effort
         speed = joint.max_speed * model.unit if joint.max_speed else min(model.speed, _FASTEST)
@@ -102,7 +108,8 @@ def missing_torque_caps(config: Config) -> str | None:
     missing = [name for name in config.joints if torque_cap(config, name) is None]
     if not missing:
         return None
-    efforts = ", ".join(f"{name} ({config.urdf.joints[name].effort:g})" for name in missing)
+    model = config.urdf.joints
+    efforts = ", ".join(f"{name} ({model[name].effort:g}{symbols(model[name].unit).torque})" for name in missing)
     return f"the model's effort is a placeholder for {efforts}; state max_torque for each in the configuration"
 
 

@@ -16,14 +16,15 @@ from ..robot.yarp import bottles, versions
 from ..robot.yarp.clock import open_clock
 from ..robot.yarp.name_server import NameServerWatch
 from ..robot.yarp.ports import exists, in_background, opened, require_name_server
+from ..robot.yarp.replies import port_reader
 from ..robot.yarp.simulator import GAZEBOS, find_simulator
 from ..runtime.locate import load_yarp
 from .faults.overruns import Overruns
 from .loop.pacer import Pacer
 from .loop.process import collect_garbage, prepare_control_thread
 from .loop.status_log import StatusLog
-from .ports.commands import Commands
-from .ports.rpc import Mailbox, Replies
+from .ports.commands import UNITS, Commands
+from .ports.rpc import Mailbox
 from .ports.streams import Publisher, Streams
 from .recorder import Recorder
 from .simulators import adapt
@@ -53,9 +54,9 @@ class JlModule(yarp.RFModule):  # type: ignore[name-defined]
         for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
             signal.signal(number, self._quit)
         self._own = {
-            "status": ("", "state, fault, pose and timing", self._status),
+            "status": ("", "state, fault, pose (q), distance to the limits (margin) and timing", self._status),
             "record start": ("[NAME]", "record to the recordings folder", self._record),
-            "record stop": ("", "", lambda _: [str(self._recorder.stop())]),
+            "record stop": ("", "end the recording, and name its file", lambda _: [str(self._recorder.stop())]),
             "help": ("", "this list", self._help),
             "quit": ("", "return to position mode and exit", self._quit),
         }
@@ -93,7 +94,7 @@ class JlModule(yarp.RFModule):  # type: ignore[name-defined]
         robot = self._robot
         self._pacer = Pacer(config.period, self._clock, robot.stamps, robot.info.state_period, robot.await_broadcast)
         self._ready = True
-        self._replies = Replies(self.respond, self._help_lines)
+        self._replies = port_reader(self.respond, self._help_lines)
         self._rpc.setReader(self._replies)
         opened(self._rpc, f"{config.name}/rpc")
         log.info("idle, on YARP %s. Commands: yarp rpc %s/rpc", versions.version(), config.name)
@@ -264,7 +265,7 @@ class JlModule(yarp.RFModule):  # type: ignore[name-defined]
         return [[f"{name} {usage}".strip(), text] if text else [name] for name, (usage, text, _) in entries]
 
     def _help_lines(self) -> list[str]:
-        return [f"{usage:34}  {''.join(text)}".rstrip() for usage, *text in self._help([])]
+        return [*(f"{usage:34}  {''.join(text)}".rstrip() for usage, *text in self._help([])), *UNITS]
 
     def _quit(self, *_: object) -> list[Any]:
         self._quitting = True

@@ -9,6 +9,7 @@ import numpy as np
 
 from ..config import Config
 from ..control.arrays import Array
+from ..description.units import symbols
 from ..errors import ConfigError
 from .formats.samples import Samples
 
@@ -122,9 +123,10 @@ def _refuse_foreign(samples: Samples, config: Config, name: str, column: Array) 
     far = _FAR_OUTSIDE if joint.unit != 1 else (joint.high - joint.low) / 4
     if np.nanmedian(_outside(config, name, column)) > far:
         least, most, low, high = np.array([np.nanmin(column), np.nanmax(column), joint.low, joint.high]) / joint.unit
+        u = symbols(joint.unit)
         raise ConfigError(
-            f"{samples.path}: {name} runs from {least:.4g} to {most:.4g}, far outside the model's "
-            f"[{low:.4g}, {high:.4g}]: a wrong part, sign or unit?"
+            f"{samples.path}: {name} runs from {least:.4g} to {most:.4g}{u.position}, far outside the model's "
+            f"{u.between(low, high, '.4g')}: a wrong part, sign or unit?"
         )
 
 

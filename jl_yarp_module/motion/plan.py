@@ -162,7 +162,7 @@ def _paced(curve: Array, controller: Controller, request: Request, notes: list[s
                 notes.append(f"{name}'s {cap} slows the motion {_when(slowed)}, to {least:.0%} of the file's speed.")
     rates = pace.blended(rates)
     if (seconds := pace.duration(rates)[-1]) > LONGEST:
-        raise ConfigError(f"{request.file}: would take {seconds:.0f} s, and at most {LONGEST:g} can be played")
+        raise ConfigError(f"{request.file}: would take {seconds:.0f} s, and at most {LONGEST:g} s can be played")
     return pace.resampled(curve, rates, controller.joints.degree, PATH_STEP)
 
 

@@ -74,7 +74,7 @@ class Echo:
             self._struck_at, latest = count, self._sent[(count - 1) % len(self._sent)]
             self._foreign.append(True)
             if sum(self._foreign) >= _STRIKES:
-                seen = f"{self._names[i]} was given {foreign[i]:.2f} Nm while we sent {latest[i]:.2f}"
+                seen = f"{self._names[i]} was given {foreign[i]:.2f} Nm while we sent {latest[i]:.2f} Nm"
                 fix = "Stop that program. If there is none and the joint shares motors, state the profile's 'couplings'"
                 return Fault("other-writer", f"{seen}: another program writes to it. {fix}")
         return None

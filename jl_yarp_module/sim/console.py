@@ -47,7 +47,7 @@ class Console:
             "mend": ("", self._mend),
             "starved": ("", self._starved),
             "state": ("", self._state),
-            "help": ("", lambda _: [f"{name} {usage}".strip() for name, (usage, _) in self._table.items()]),
+            "help": ("", lambda _: self._usages()),
         }
 
     def run(self, words: Words) -> list[Any]:
@@ -56,6 +56,12 @@ class Console:
         if "[" not in usage:
             expect(arguments, len(usage.split()), f"'{name} {usage}'")
         return handler(arguments) or []
+
+    def help_lines(self) -> list[str]:
+        return [*self._usages(), "Positions are in degrees or metres, forces in N, torques in Nm and times in seconds."]
+
+    def _usages(self) -> list[Any]:
+        return [f"{name} {usage}".strip() for name, (usage, _) in self._table.items()]
 
     def _push_force(self, words: Words) -> None:
         self._push(words, 4, lambda: {"frame": str(words[0]), "force": numbers(words[1:4])})
@@ -109,7 +115,7 @@ class Console:
 
     def _lag(self, words: Words) -> None:
         if (seconds := numbers(words)[0]) < 0:
-            raise InputError(f"a lag cannot be negative, got {seconds:g}")
+            raise InputError(f"a lag cannot be negative, got {seconds:g} s")
         self._firmware.injected.torque_lag = seconds
 
     def _mend(self, _: Words) -> None:

@@ -17,6 +17,7 @@ from ..robot import modes
 from ..robot.yarp import bottles
 from ..robot.yarp.ports import console_port as console_port
 from ..robot.yarp.ports import exists, in_background, opened, publish, require_name_server
+from ..robot.yarp.replies import port_reader
 from ..runtime.locate import load_yarp
 from .boards.firmware import Firmware
 from .boards.protocol import BoardProtocol
@@ -66,7 +67,9 @@ class SimServer:
             self._ports.append(opened(commands, f"{board}/command:i"))
             in_background(partial(self._take_commands, part, commands))
             self._serve(f"{board}/rpc:i", partial(self._answer_board, part))
-        self._serve(console_port(config.robot), self._answer_console)
+        console, self._replies = self._yarp.Port(), port_reader(self._respond, self._console.help_lines)
+        console.setReader(self._replies)
+        self._ports.append(opened(console, console_port(config.robot)))
 
     def run(self, before_step: Callable[[], None] = lambda: None) -> None:
         """Until `stop`."""
@@ -163,10 +166,15 @@ class SimServer:
         while 0 <= plant.t - began < seconds - 1e-9 and not (self._console.paused or self._closed):
             self._lock.wait(0.1)
 
-    def _answer_console(self, request: list[Any]) -> list[Any]:
+    def _respond(self, command: Any, reply: Any) -> None:
+        """To the console, on a port's thread. An exception that left here would abort the process."""
         with self._lock:
             self._lock.notify_all()
-            return [bottles.OK, *self._console.run(request), ["at", self.firmware.plant.t]]
+            try:
+                words = [bottles.OK, *self._console.run(bottles.to_list(command)), ["at", self.firmware.plant.t]]
+                bottles.fill(reply, words)
+            except Exception as error:
+                bottles.fill(reply, [bottles.FAIL, str(error) if isinstance(error, JlError) else repr(error)])
 
     def _output(self, name: str) -> Any:
         self._ports.append(opened(self._yarp.BufferedPortBottle(), name))

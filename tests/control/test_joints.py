@@ -24,4 +24,4 @@ def test_a_range_too_narrow_for_it_is_warned_of():
     controller = fenced(5, 2.5)
     assert np.degrees(controller.joints.standoff(2.5)) == pytest.approx([2.5, 1.8])
     (warning,) = [one.text for one in advise(controller, {}) if one[:2] == ("warning", "limits")]
-    assert warning.startswith("r_knee has a range of 5 and needs 6.94") and "r_hip_pitch" not in warning
+    assert warning.startswith("r_knee has a range of 5° and needs 6.94°") and "r_hip_pitch" not in warning

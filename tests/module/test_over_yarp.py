@@ -44,6 +44,19 @@ def test_replies_read_well_in_yarp_rpc(running):
     ).stdout
     assert "[ok] (state active) (law xi)" in answer and "[ok] (seconds" in answer and "[ok] 20.0 10.0" in answer
     assert '[fail] "expected 2 numbers' in answer and "set limits JOINT LOW HIGH" in answer
+    assert "Response: [fail]" in answer and not re.search(r"\d{11}", answer)
+
+
+def test_yarp_rpc_shows_short_numbers_and_programs_get_whole_ones(running):
+    def typed(line, *where):
+        command = [running.runtime.program("yarp"), "rpc", *where]
+        return subprocess.run(command, input=f"{line}\n", text=True, capture_output=True).stdout
+
+    running.client.set_gains(kd=[1.8, 0.123456789])
+    assert "[ok] 1.8 0.123457\n" in typed("get kd", "/jl/rpc")
+    assert running.client.call("get", "kd") == [1.8, 0.123456789]
+    assert "Response: [ok] 1.80000000000000004441 " in typed("get kd", "/jl/rpc", "script")
+    assert re.search(r"\[ok\] \(time [\d.]{3,12}\) \(r_hip_pitch torque ", typed("state", "/icubSim/sim/rpc"))
 
 
 @pytest.mark.parametrize(
@@ -70,7 +83,7 @@ def test_the_reference_stream_is_followed_and_a_bad_message_is_noted(running):
     client.send_reference(np.radians([0, -50]))
     eventually(lambda: client.call("get", "ref") == pytest.approx([0, -50]))
     client.send_reference(np.radians([0, 20]))
-    eventually(lambda: "/jl/ref:i: r_knee: 20 is not strictly inside" in client.status()["refusal"])
+    eventually(lambda: "/jl/ref:i: r_knee: 20° is not strictly inside" in client.status()["refusal"])
     assert np.degrees(client.wait(2).q) == pytest.approx([0, -50], abs=0.5)
 
 

@@ -87,7 +87,7 @@ def test_the_same_motion_is_read_however_it_was_saved(read, content):
         (TABLE.replace("r_knee", "r_knee (Nm)"), {}, "is not in deg, rad or m"),
         (TABLE.replace("r_", "l_"), {}, "moves l_knee, l_hip_pitch, and the module controls .*: a wrong part"),
         ("time,r_knee\n0,-1.0\n1,-0.5\n", {}, "looks like radians"),
-        ("time,r_knee\n0,60\n1,50\n", {}, "r_knee runs from 50 to 60, far outside .*: a wrong part, sign or unit"),
+        ("time,r_knee\n0,60\n1,50\n", {}, "r_knee runs from 50 to 60°, far outside .*: a wrong part, sign or unit"),
         ("time,r_knee\n0,\n1,nan\n", {}, "r_knee has no values"),
         (DUMP, {"info": INFO.format("/icub/left_leg/state:o")}, "is for the part left_leg.*--part right_leg"),
         (DUMP, {"info": INFO.format("/icub/right_leg/analog:o")}, "not of one board's state:o"),

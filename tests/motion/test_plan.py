@@ -177,8 +177,8 @@ def test_a_motion_that_is_stopped_or_abandoned_brakes_along_its_path(bench, told
         ([0, *[-14, -60] * 30], "0.001 to 1 s apart"),
         ([1, *[-14, -60] * 30], "at most 10 s"),
         ([0.02, -14, -60, -14], "poses of 2 numbers each; got 3"),
-        ([0.02, *[40, -60] * 30], "r_hip_pitch: the peak speed, 2700, is above max_speed"),
-        ([1, -14, 10], "r_knee: 10 is not strictly inside"),
+        ([0.02, *[40, -60] * 30], "r_hip_pitch: the peak speed, 2700°/s, is above max_speed"),
+        ([1, -14, 10], "r_knee: 10° is not strictly inside"),
     ],
 )
 def test_a_bad_path_is_refused_and_changes_nothing(bench, words, message):

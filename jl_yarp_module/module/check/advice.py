@@ -49,12 +49,12 @@ def _drives(config: Config) -> Iterator[Finding]:
 def _limits(controller: Controller, board: Mapping[str, Limits]) -> Iterator[Finding]:
     config = controller.config
     for i, name in enumerate(config.joints):
-        joints, unit = controller.joints, config.units[i]
+        joints, unit, between = controller.joints, config.units[i], controller.joints.symbols(i).between
         said = ", ".join(
             f"{who} [{a / unit:g}, {b / unit:g}]" for who, (a, b) in limits_by_source(config, name, board).items()
         )
         yield Finding(
-            "ok", "limits", f"{name} [{joints.low[i] / unit:g}, {joints.high[i] / unit:g}], the tightest of: {said}"
+            "ok", "limits", f"{name} {between(joints.low[i] / unit, joints.high[i] / unit)}, the tightest of: {said}"
         )
     if warning := narrow_range_warning(controller.joints, config.standoff):
         yield Finding("warning", "limits", warning)
@@ -62,7 +62,7 @@ def _limits(controller: Controller, board: Mapping[str, Limits]) -> Iterator[Fin
         if limit.name in controller.coupled.names:
             terms = " ".join(f"{weight:+g} {name}" for name, weight in limit.joints.items())
             low, high = ("open" if bound is None else f"{bound:g}" for bound in limit.limits)
-            yield Finding("ok", "limits", f"{limit.name} [{low}, {high}], coupled: {terms}")
+            yield Finding("ok", "limits", f"{limit.name} [{low}, {high}] degrees, coupled: {terms}")
 
 
 def _torques(controller: Controller) -> Iterator[Finding]:
@@ -74,7 +74,8 @@ def _torques(controller: Controller) -> Iterator[Finding]:
         model.update(q, np.zeros_like(q))
         weights.append(abs(model.bias))
     for name, weight, cap in zip(joints.names, np.max(weights, axis=0), joints.max_torque, strict=True):
-        text = f"{name}: gravity needs up to {weight:.1f} of {round(cap, 1):g} Nm"
+        unit = joints.symbols(joints.names.index(name)).torque
+        text = f"{name}: gravity needs up to {weight:.1f} of {round(cap, 1):g}{unit}"
         nominal = available_torque(controller.config, name, for_long=True)
         if cap > _PLACEHOLDER_EFFORT:
             yield Finding("problem", "torque", f"{text}, which is no motor's limit. Set joints.{name}.max_torque")

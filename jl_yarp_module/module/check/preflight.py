@@ -85,7 +85,7 @@ def _state(config: Config, link: Link) -> Iterator[Finding]:
             "a board sends no state. Unpause the simulator, or check the cable and power of each of the part's boards",
         )
     elif period > 1.4 * config.period:
-        fix = f"Set the board's period to {config.period:g}, or ours to {period:.3g}"
+        fix = f"Set the board's period to {config.period:g} s, or ours to {period:.3g} s"
         yield Finding(
             "warning", "state", f"every {period * 1000:.1f} ms, slower than the tick, so torques repeat. {fix}"
         )

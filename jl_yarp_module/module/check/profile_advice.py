@@ -54,7 +54,7 @@ def _motors(config: Config) -> Iterator[Finding]:
     for name, joint in config.joints.items():
         if joint.max_torque and (available := available_torque(config, name)) and available < joint.max_torque:
             text = (
-                f"{name}: its motor gives {available:.3g} Nm, which is used for the max_torque of {joint.max_torque:g}"
+                f"{name}: its motor gives {available:.3g} Nm, which replaces the max_torque of {joint.max_torque:g} Nm"
             )
             fix = "" if profile.robot else ", or run 'jl-yarp profile' if your robot allows more current than most"
             yield Finding("warning", "torque", f"{text}. Lower joints.{name}.max_torque{fix}")

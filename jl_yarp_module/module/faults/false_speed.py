@@ -55,7 +55,8 @@ class FalseSpeed:
         if (i := _most_doubtful(self._sums, last.q, now.q, last.dq, now.dq, dt, self._joints.degree, self._play)) < 0:
             return None
         said, moving = np.array([now.dq[i], (now.q[i] - last.q[i]) / dt]) / self._joints.unit[i]
-        seen = f"{self._joints.names[i]} reports a speed of {said:.3g} while its position changes at {moving:.3g}"
+        name, unit = self._joints.names[i], self._joints.symbols(i).speed
+        seen = f"{name} reports a speed of {said:.3g}{unit} while its position changes at {moving:.3g}{unit}"
         return Fault(FALSE_SPEED, f"{seen}. {_CHECK}" + ("" if said else f". {NO_SPEEDS}"))
 
 

@@ -77,11 +77,12 @@ class Oscillation:
         if pattern.driven and not self._driving(i, angles):
             return None
         hertz = (len(angles) - 1) / 2 / (angles[-1].t - angles[0].t)
+        u = joints.symbols(i)
         return Fault(
             "oscillation",
-            f"{joints.names[i]} keeps swinging by {swing / joints.unit[i]:.3g} at {hertz:.1f} Hz, and its torque by "
-            f"{abs(torques[-1].value - torques[-2].value):.1f}. Check that 'drive' fits the robot and that no axis is "
-            "reversed, and raise 'torque_lag' or 'max_delay'",
+            f"{joints.names[i]} keeps swinging by {swing / joints.unit[i]:.3g}{u.position} at {hertz:.1f} Hz, "
+            f"and its torque by {abs(torques[-1].value - torques[-2].value):.1f}{u.torque}. Check that 'drive' fits "
+            "the robot and that no axis is reversed, and raise 'torque_lag' or 'max_delay'",
         )
 
     def _driving(self, i: int, angles: list[Turn]) -> bool:

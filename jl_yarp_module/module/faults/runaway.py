@@ -49,14 +49,15 @@ class Runaway:
         return None if symptom == _NONE else self._describe(now, i, symptom)
 
     def _describe(self, now: Observation, i: int, symptom: int) -> Fault:
-        joints, unit = self._joints, self._joints.unit[i]
+        joints, unit, u = self._joints, self._joints.unit[i], self._joints.symbols(i)
         room = now.high[i] - now.q[i] if now.dq[i] > 0 else now.q[i] - now.low[i]
         why = {
-            _LATE: f"only {room / unit:.3g} from its limit",
+            _LATE: f"only {room / unit:.3g}{u.position} from its limit",
             _UNBRAKED: "and hard braking does not slow it",
-            _TOO_FAST: f"where max_speed is {joints.max_speed[i] / unit:.3g}",
+            _TOO_FAST: f"where max_speed is {joints.max_speed[i] / unit:.3g}{u.speed}",
         }[symptom]
-        seen = f"{joints.names[i]} moves at {now.dq[i] / unit:.4g} under a torque of {now.torque[i]:.1f}, {why}"
+        motion = f"moves at {now.dq[i] / unit:.4g}{u.speed} under a torque of {now.torque[i]:.1f}{u.torque}"
+        seen = f"{joints.names[i]} {motion}, {why}"
         return Fault("runaway", f"{seen}. {_CHECK}")
 
 

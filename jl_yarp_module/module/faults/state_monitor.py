@@ -93,7 +93,8 @@ class Monitor:
         if (i := first_outside(state.q, space.low, space.high, self._tolerance)) < 0:
             return None
         q, low, high = (value[i] / self._joints.unit[i] for value in (state.q, space.low, space.high))
-        return Fault("limit-crossed", f"{self._joints.names[i]} is at {q:.2f}, outside [{low:.2f}, {high:.2f}]")
+        name, u = self._joints.names[i], self._joints.symbols(i)
+        return Fault("limit-crossed", f"{name} is at {q:.2f}{u.position}, outside {u.between(low, high, '.2f')}")
 
     def _in_mode(self, state: State, mode: str) -> list[str]:
         return [name for name, own in zip(self._joints.names, state.modes, strict=True) if own == mode]
@@ -120,9 +121,11 @@ class Monitor:
 
     def _bad_reading(self, i: int, *readings: float) -> Fault:
         name, (q, dq, before) = self._joints.names[i], (value / float(self._joints.unit[i]) for value in readings)
+        u = self._joints.symbols(i)
         if not math.isfinite(q + dq):
-            return Fault("invalid-state", f"{name} reads position {q:g} and speed {dq:g}")
-        return Fault("encoder-jump", f"{name} went from {before:.2f} to {q:.2f} in one sample, at speed {dq:.0f}")
+            return Fault("invalid-state", f"{name} reads position {q:g}{u.position} and speed {dq:g}{u.speed}")
+        leap = f"went from {before:.2f}{u.position} to {q:.2f}{u.position} in one sample"
+        return Fault("encoder-jump", f"{name} {leap}, at a speed of {dq:.4g}{u.speed}")
 
 
 @kernel

@@ -23,6 +23,13 @@ from .limit_commands import get_limits, set_limits
 
 Answer = list[Any] | Future[None]
 
+UNITS = (
+    "'...' stands for one number for each joint, in the order of 'get joints'.",
+    "Positions (Q), limits and amplitudes are in degrees, or metres for a joint that slides. Phases are in degrees.",
+    "Times are in seconds, unless a name ends in _ms. Stiffness is in Nm/rad, and overload in percent.",
+    "Gains (K) are in SI units that depend on the law, so 'set kp' answers with the stiffness that they give.",
+)
+
 _ARRIVED = 1e-4  # rad or m: a reference this near its target is no longer under way
 _PIECE = 2000  # characters: a word of a message has a limit
 
@@ -36,32 +43,36 @@ class Commands:
         self.table: dict[str, tuple[str, str, Callable[[Words], Answer]]] = {
             "start": ("", "enter torque mode, holding the present pose", lambda _: supervisor.start()),
             "stop": ("", "return to position mode", lambda _: supervisor.stop()),
-            "reset": ("", "leave fault for idle", lambda _: self._reset(hardware=False)),
+            "reset": ("", "clear a fault, so that 'start' works again", lambda _: self._reset(hardware=False)),
             "reset hardware": ("", "also clear the boards' hardware faults", lambda _: self._reset(hardware=True)),
             "set ref": ("Q...", "move there smoothly; or JOINT Q [JOINT Q ...]", self._move),
-            "step": ("Q...", "jump the reference; or JOINT Q [JOINT Q ...]", self._jump),
+            "step": ("Q...", "move the reference there at once; or JOINT Q [JOINT Q ...]", self._jump),
             "set sine": (sine, "fade into a sinusoid", lambda words: self._sine(words, fade_in=True)),
-            "step sine": (sine, "jump onto a sinusoid", lambda words: self._sine(words, fade_in=False)),
+            "step sine": (sine, "begin a sinusoid at once", lambda words: self._sine(words, fade_in=False)),
             "set path": ("STEP Q...", "play poses that are STEP seconds apart", self._set_path),
-            "add path": ("Q...", "more poses, before those run out", self._add_path),
+            "add path": ("Q...", "append poses to the path that is playing", self._add_path),
             "hold": ("", "bring the reference to rest", lambda _: [["seconds", round(self._active().hold(), 2)]]),
             "set input": ("reference|torque", "follow the reference, or filter torque:i", self._set_input),
-            "set law": ("NAME", "switch the law", self._set_law),
-            "set guard": ("on|off", "switch the guard", self._set_guard),
+            "set law": ("NAME", "switch the control law", self._set_law),
+            "set guard": ("on|off", "switch the guard, which keeps the limits", self._set_guard),
             "set kp": ("K...", "proportional gains; or JOINT K [JOINT K ...]", partial(self._set_gains, "kp")),
             "set kd": ("K...", "derivative gains; or JOINT K [JOINT K ...]", partial(self._set_gains, "kd")),
-            "set limits": ("JOINT LOW HIGH", "within the board's and the model's", self._set_limits),
+            "set limits": (
+                "JOINT LOW HIGH",
+                "change a joint's limits, within the board's and the model's",
+                self._set_limits,
+            ),
             "get limits": ("[JOINT]", "LOW HIGH, or all limits with who set them", partial(get_limits, supervisor)),
             "get ref": ("", "where the reference is heading", lambda _: self._get_ref()),
-            "get path": ("", "the seconds played, and those left", lambda _: self._get_path()),
-            "get config": ("", "as at launch: JSON, in pieces", lambda _: self._get_config()),
+            "get path": ("", "the seconds of the path that are played, and left", lambda _: self._get_path()),
+            "get config": ("", "the configuration at launch, as JSON in pieces", lambda _: self._get_config()),
             "get posture": ("", "where the joints that are not controlled stand", lambda _: self._get_posture()),
             "get axes": ("", "each part's axes, in its board's order", lambda _: self._get_axes()),
-            "get input": ("", "", lambda _: [supervisor.inputs.input]),
-            "get law": ("", "", lambda _: [supervisor.controller.law]),
-            "get guard": ("", "", lambda _: ["on" if supervisor.controller.guarded else "off"]),
-            "get kp": ("", "", lambda _: supervisor.controller.kp.tolist()),
-            "get kd": ("", "", lambda _: supervisor.controller.kd.tolist()),
+            "get input": ("", "reference or torque", lambda _: [supervisor.inputs.input]),
+            "get law": ("", "the control law", lambda _: [supervisor.controller.law]),
+            "get guard": ("", "on or off", lambda _: ["on" if supervisor.controller.guarded else "off"]),
+            "get kp": ("", "the proportional gains", lambda _: supervisor.controller.kp.tolist()),
+            "get kd": ("", "the derivative gains", lambda _: supervisor.controller.kd.tolist()),
             "get joints": ("", "their names, in the order of every vector", lambda _: list(supervisor.config.joints)),
             "get units": (
                 "",

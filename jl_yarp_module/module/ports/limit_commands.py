@@ -7,6 +7,7 @@ import numpy as np
 from ...control.coupled import DEGREE
 from ...control.joints import limits_by_source, narrow_range_warning
 from ...description.checks import looks_like_radians
+from ...description.units import TURNING
 from ...errors import InputError, unknown
 from ...robot.rpc_arguments import Words, expect, numbers
 from ..supervision.supervisor import Phase, Supervisor
@@ -28,23 +29,24 @@ def set_limits(supervisor: Supervisor, words: Words) -> list[Any]:
     if name not in joints.names:
         # Programs save the answer of `get limits` and send each entry back, so the present bounds are accepted.
         if not _same(words[1:], present):
-            raise InputError(f"{name} is a coupled limit, fixed at [{present[0]:g}, {present[1]:g}] while running")
+            raise InputError(f"{name} is a coupled limit, fixed at {TURNING.between(*present)} while running")
         return []
     i, (low, high) = joints.names.index(name), numbers(words[1:])
-    unit = supervisor.config.units[i]
+    unit, u = supervisor.config.units[i], joints.symbols(i)
     if low >= high:
-        raise InputError(f"{name}: low ({low:g}) must be below high ({high:g})")
+        raise InputError(f"{name}: low ({low:g}{u.position}) must be below high ({high:g}{u.position})")
     if unit != 1 and looks_like_radians(low, high):
         raise InputError(f"{name}: [{low:g}, {high:g}] looks like radians; limits are in degrees")
     for source, (least, most) in limits_by_source(supervisor.config, name, supervisor.robot.info.limits).items():
         if source != "configuration" and (low * unit < least - 1e-9 or high * unit > most + 1e-9):
             raise InputError(
-                f"{name}: [{low:g}, {high:g}] is outside the {source}'s [{least / unit:g}, {most / unit:g}]"
+                f"{name}: {u.between(low, high)} is outside the {source}'s {u.between(least / unit, most / unit)}"
             )
     if supervisor.phase is not Phase.IDLE and (state := supervisor.last_state):
         q, ahead = state.q[i] / unit, (state.q[i] + _STOPPING_TIME * state.dq[i]) / unit
         if not (low < q < high and low < ahead < high):
-            raise InputError(f"{name} is at {q:.2f} heading for {ahead:.2f}; move it inside [{low:g}, {high:g}] first")
+            where = f"{name} is at {q:.2f}{u.position} heading for {ahead:.2f}{u.position}"
+            raise InputError(f"{where}; move it inside {u.between(low, high)} first")
     supervisor.controller.set_limits(name, low * unit, high * unit)
     supervisor.inputs.obey_limits()
     warning = narrow_range_warning(supervisor.controller.joints, supervisor.config.standoff)

@@ -31,7 +31,7 @@ def loaded_foot(config: Config, forces: Mapping[str, float]) -> str | None:
     """`forces` gives the size of the force on each of wholeBodyDynamics' leg and foot ports, in N."""
     for port, force in forces.items():
         if force > _CARRYING[0] * (weight := _weight(config)):
-            seen = f"the legs carry the robot: {port} reads {force:.0f} N, and the robot weighs {weight:.0f}"
+            seen = f"the legs carry the robot: {port} reads {force:.0f} N, and the robot weighs {weight:.0f} N"
             return f"{seen}. {_FIX}"
     return None
 

@@ -14,7 +14,8 @@ def unexpected_torque(controller: Controller, state: State) -> str | None:
     standing, wild = loaded_leg(config, state, gravity), None
     in_legs = [i for slots in legs(config).values() for i in slots]
     for i, (measured, weight, cap) in enumerate(zip(state.torque, gravity, joints.max_torque, strict=True)):
-        seen = f"{joints.names[i]} measures {measured:.1f} Nm where the model needs {weight:.1f}"
+        unit = joints.symbols(i).torque
+        seen = f"{joints.names[i]} measures {measured:.1f}{unit} where the model needs {weight:.1f}{unit}"
         free = "the robot on its pole and its feet clear" if i in in_legs else "the limb free and still"
         fix = f"With {free}, calibrate wholeBodyDynamics ('calib all' on its RPC port)"
         if _opposed(measured, weight, cap):

@@ -21,7 +21,7 @@ def unfit_boards(controller: Controller, info: RobotInfo, state: State | None) -
         if (clamp := info.torque_ranges.get(name)) and joints.max_torque[i] > clamp:
             yield (
                 f"the board clamps the torque of {name} at {clamp:g} Nm (TorqueMax), and the guard would plan on "
-                f"{joints.max_torque[i]:g}. Set joints.{name}.max_torque to {clamp:g} or less"
+                f"{joints.max_torque[i]:g} Nm. Set joints.{name}.max_torque to {clamp:g} or less"
             )
     if silent:
         yield f"the board sends no speeds for {', '.join(silent)}. {NO_SPEEDS}; then run 'jl-yarp profile' again"

@@ -25,7 +25,8 @@ class ChangedLimits:
         for i, name in enumerate(joints.names if board != self.taken else ()):
             low, high = board.get(name, (joints.low[i], joints.high[i]))
             if low > joints.low[i] + _ROUNDING or high < joints.high[i] - _ROUNDING:
-                seen = f"the board's limits for {name} became [{low / joints.unit[i]:g}, {high / joints.unit[i]:g}]"
+                limits = joints.symbols(i).between(low / joints.unit[i], high / joints.unit[i])
+                seen = f"the board's limits for {name} became {limits}"
                 return Fault("limits-changed", f"{seen}, which cuts into ours. 'reset' and 'start' take them up")
         return None
 

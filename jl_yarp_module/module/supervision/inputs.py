@@ -89,7 +89,7 @@ class Inputs:
     def check(self, q: Array) -> None:
         """Raises if `jump` or `move` would."""
         self._check_input()
-        self._targets.check_near(q, self._tolerance, f"start_tolerance, which is {self._tolerance:g}")
+        self._targets.check_near(q, self._tolerance, f"start_tolerance, which is {self._tolerance:g}°")
 
     def jump(self, q: Array) -> None:
         target, at_wall = self._accept(q)
@@ -130,7 +130,7 @@ class Inputs:
         """From the present reference through `points`, which are `step` seconds apart."""
         self._check_input()
         if not 0.001 <= step <= 1:
-            raise InputError(f"a path's points must be 0.001 to 1 s apart, not {step:g}")
+            raise InputError(f"a path's points must be 0.001 to 1 s apart, not {step:g} s")
         if len(points) * step < BRAKING:
             raise InputError(f"a path must begin with at least {BRAKING:g} s of points")
         now, space = self._reference(self._t), self.controller.space
@@ -271,7 +271,8 @@ class Inputs:
         joints = self.controller.joints
         for i in np.flatnonzero(peak > joints.max_speed):
             speed, most = peak[i] / joints.unit[i], joints.max_speed[i] / joints.unit[i]
-            raise InputError(f"{joints.names[i]}: the peak speed, {speed:.0f}, is above max_speed, {most:.0f}")
+            name, unit = joints.names[i], joints.symbols(i).speed
+            raise InputError(f"{name}: the peak speed, {speed:.4g}{unit}, is above max_speed, {most:.4g}{unit}")
 
 
 def _swing(weights: Array, amplitude: Array, frequency: Array, phase: Array) -> Array:

@@ -34,10 +34,11 @@ def unfit_pose(controller: Controller, state: State) -> str | None:
         if state.modes[i] != modes.POSITION:
             return f"{name} is in {modes.word(state.modes[i])} mode; put it in position mode first"
         if past[i] > controller.config.start_tolerance * joints.degree[i]:
-            outside = f"{past[i] / joints.unit[i]:.2f} outside, more than start_tolerance"
+            outside = f"{past[i] / joints.unit[i]:.2f}{joints.symbols(i).position} outside, more than start_tolerance"
             return f"{_where(controller, state.q, i)}: {outside}. Move it inside in position mode"
         if (weight := abs(controller.model.bias[i])) >= joints.max_torque[i]:
-            return f"{name} needs {weight:.1f} Nm against gravity, and max_torque is {joints.max_torque[i]:g}"
+            unit = joints.symbols(i).torque
+            return f"{name} needs {weight:.1f}{unit} against gravity, and max_torque is {joints.max_torque[i]:g}{unit}"
     if reason := unexpected_torque(controller, state):
         return reason
     if broken := controller.coupled.broken(state.q, controller.config.start_tolerance):
@@ -58,4 +59,5 @@ def too_close_for_bare_law(controller: Controller, q: Array) -> str | None:
 def _where(controller: Controller, q: Array, i: int) -> str:
     joints = controller.joints
     at, low, high = (value[i] / joints.unit[i] for value in (q, joints.low, joints.high))
-    return f"{joints.names[i]} is at {at:.2f} and its limits are [{low:g}, {high:g}]"
+    u = joints.symbols(i)
+    return f"{joints.names[i]} is at {at:.2f}{u.position} and its limits are {u.between(low, high)}"

@@ -72,4 +72,5 @@ class Targets:
     def _outside(self, i: int, q: float) -> str:
         joints = self._controller.joints
         q, low, high = (value / joints.unit[i] for value in (q, joints.low[i], joints.high[i]))
-        return f"{joints.names[i]}: {q:g} is not strictly inside its limits [{low:g}, {high:g}]"
+        u = joints.symbols(i)
+        return f"{joints.names[i]}: {q:g}{u.position} is not strictly inside its limits {u.between(low, high)}"

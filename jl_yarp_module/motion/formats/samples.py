@@ -43,8 +43,8 @@ def in_order(path: Path, times: Array, values: Array, lines: Sequence[int], word
     if times[-1] - times[0] > LONGEST:
         i = int(steps.argmax())
         raise ConfigError(
-            f"{path}: lasts {times[-1] - times[0]:.0f} s, and at most {LONGEST:g} can be played. Check that time is in "
-            f"seconds; its longest step is {steps[i]:g}, to {word} {lines[i + 1]}"
+            f"{path}: lasts {times[-1] - times[0]:.0f} s, and at most {LONGEST:g} s can be played. Check that time is "
+            f"in seconds; its longest step is {steps[i]:g} s, to {word} {lines[i + 1]}"
         )
     kept = np.concatenate(([True], steps > 1e-6))
     return times[kept] - times[0], np.where(np.isfinite(values), values, np.nan)[kept]

@@ -115,7 +115,7 @@ class GearedDrives:
         for j in cables.tolist():
             if not motors["rotor_inertia"][j] > (least := self._dt * motors["back_emf"][j]):
                 raise ConfigError(
-                    f"plant.rotor_inertia.{names[j]}: behind an elastic cable or backlash it must exceed {least:.2g}"
+                    f"plant.rotor_inertia.{names[j]}: with a cable or backlash it must exceed {least:.2g} kg m²"
                 )
         joints["cable"][cables] = len(joints) + np.arange(len(cables))
         joints["cable_stiffness"][np.isinf(joints["cable_stiffness"])] = _TAUT

@@ -133,7 +133,9 @@ def tied(high, **changes):
 
 
 def test_a_coupled_limit_is_a_limit_at_start_and_afterwards():
-    with pytest.raises(JlError, match=r"tendon is at -74.00 and its bounds are \[-inf, -80\]: outside by more"):
+    with pytest.raises(
+        JlError, match=r"tendon is at -74.00° and its bounds are \[-inf, -80\] degrees: outside by more"
+    ):
         active(tied(-80))
     with pytest.raises(JlError, match="only the guard can lead it back"):
         active(tied(-75, guard=False))

@@ -135,7 +135,7 @@ def test_an_override_is_logged_when_it_begins_and_then_seldom():
     rig.torques = {KNEE: 5}
     lines = [line for _ in range(400) if rig.tick() and (line := rig.overrides.news())]
     assert 1 <= len(lines) <= 3 and "r_knee asked 5 Nm" in lines[0]
-    assert rig.overrides.latest().endswith("with its limit at 0")
+    assert rig.overrides.latest().endswith("with its limit at 0°")
     rig.order("give", "/a", [KNEE]).degrees(110)
     assert rig.overrides.latest() is None
 

@@ -84,7 +84,7 @@ def test_a_joint_on_its_limit_rests_at_its_wall_and_the_others_follow(guard, kne
     q, reference = run(rig, 3.5)
     assert reference[-1] == pytest.approx([20, -2.5], abs=0.01) and q[-1] == pytest.approx([20, -2.5], abs=0.5)
     assert len(rig.do("set ref r_knee -10")) == 1 and rig.supervisor.inputs.warning is None
-    with pytest.raises(JlError, match=r"r_knee: 3\.1 .* nor within start_tolerance, which is 3"):
+    with pytest.raises(JlError, match=r"r_knee: 3\.1° .* nor within start_tolerance, which is 3"):
         rig.do("set ref 20 3.1")
 
 

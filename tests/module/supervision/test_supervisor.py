@@ -172,7 +172,7 @@ def test_after_a_start_on_a_limit_the_joint_rests_clear_of_the_guard():
 
 
 def test_a_start_far_outside_is_refused_with_the_numbers():
-    with pytest.raises(JlError, match=r"r_knee is at 8.00 and its limits are \[-100, 0\]: 8.00 outside"):
+    with pytest.raises(JlError, match=r"r_knee is at 8.00° and its limits are \[-100, 0\] degrees: 8.00° outside"):
         active(leg(plant={"start": {"r_knee": 8}}))
     with pytest.raises(JlError, match="too close to run without the guard"):
         active(leg(guard=False, plant={"start": {"r_knee": 0}}))
