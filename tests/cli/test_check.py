@@ -36,7 +36,7 @@ def test_check_names_each_problem_with_its_fix_and_moves_nothing(lab):
     ]
     status, lines = check(lab, *(word for setting in bad for word in ("--set", setting)))
     assert status == 1 and has(lines, "warning state", "slower than the tick", "Set the board's period")
-    assert has(lines, "problem wholeBodyDynamics", "start it") and has(lines, "problem pose", "9.00 outside")
+    assert has(lines, "problem wholeBodyDynamics", "start it") and has(lines, "problem pose", "9.00° outside")
     assert has(lines, "problem torque", "r_hip_pitch", "Raise max_torque") and has(
         lines, "problem gains", "lower kp and kd"
     )
