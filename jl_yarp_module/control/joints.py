@@ -81,8 +81,8 @@ def resolve_joints(config: Config, board: Mapping[str, Limits] | None = None) ->
         high_from = min(stated, key=lambda source: round(stated[source][1], 9))
         low, high = stated[low_from][0], stated[high_from][1]
         if not all(a < b for a, b in (*stated.values(), (low, high))):
-            between = symbols(model.unit).between
-            said = "; ".join(f"{who} {between(a / model.unit, b / model.unit)}" for who, (a, b) in stated.items())
+            said = "; ".join(f"{who} [{a / model.unit:g}, {b / model.unit:g}]" for who, (a, b) in stated.items())
+            said += f", in {symbols(model.unit).word}"
             raise ConfigError(f"joints.{name}.limits: low must be below high, and no range is left by: {said}")
         torque = torque_cap(config, name) or model.effort
         speed = joint.max_speed * model.unit if joint.max_speed else min(model.speed, _FASTEST)

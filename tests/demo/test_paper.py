@@ -105,7 +105,7 @@ def test_a_mistake_in_a_scenario_is_named(tmp_path, text, message):
 
 def test_a_refused_event_is_named_with_its_time(tmp_path):
     (tmp_path / "mine.yaml").write_text("duration: 1\nconfig: leg-sim.yaml\nevents: [{at: 0.2, do: step 0 10}]")
-    with pytest.raises(JlError, match=r"at 0.2 s, 'step 0 10': r_knee: 10 is not"):
+    with pytest.raises(JlError, match=r"at 0.2 s, 'step 0 10': r_knee: 10° is not"):
         list(simulate(load_scenario(tmp_path / "mine.yaml")))
 
 
