@@ -269,7 +269,7 @@ class Inputs:
 
     def _check_speed(self, peak: Array) -> None:
         joints = self.controller.joints
-        for i in np.flatnonzero(peak > joints.max_speed):
+        for i in np.flatnonzero(peak > joints.max_speed).tolist():
             speed, most = peak[i] / joints.unit[i], joints.max_speed[i] / joints.unit[i]
             name, unit = joints.names[i], joints.symbols(i).speed
             raise InputError(f"{name}: the peak speed, {speed:.4g}{unit}, is above max_speed, {most:.4g}{unit}")
