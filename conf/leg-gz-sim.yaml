@@ -1,5 +1,5 @@
-# The paper's leg in gz-sim. NOT RUN: written from the source of gz-sim-yarp-plugins 0.5.3.
-# Its boards have no limit handling of their own, and no input for wholeBodyDynamics.
+# The paper's leg in gz-sim, in our world or on icub-models' iCubGazeboV2_5_fixed. See docs/gazebo.md.
+# The boards there have no limit handling of their own, and no input for wholeBodyDynamics.
 robot: icubSim
 model: package://iCub/robots/iCubGazeboV2_5/model.urdf
 whole_body_dynamics: ignored

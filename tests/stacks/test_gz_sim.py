@@ -93,8 +93,8 @@ def test_the_default_keeps_the_limits_in_the_papers_experiments_and_the_push_is_
     assert abs(np.array(lab.client.wait(1).fields["disturbance"])).max() < 3
 
 
-def test_a_pause_trips_nothing_stop_works_in_it_and_a_kill_is_caught(lab):
-    board = start_gz(lab)
+def test_a_pause_trips_nothing_a_reset_is_a_fault_and_a_kill_is_caught(lab):
+    start_gz(lab)
     start_module(lab)
     lab.client.start(), lab.client.move(np.radians([30, -30]))
     control("pause: true")
@@ -110,6 +110,11 @@ def test_a_pause_trips_nothing_stop_works_in_it_and_a_kill_is_caught(lab):
     eventually(lambda: lab.client.status()["phase"] == "idle")
 
     lab.client.start()
+    control("reset: {all: true}")  # it closes the boards, in the middle of our calls, and opens new ones
+    assert lab.fault()["fault"] in ("stale-state", "clock-reset", "mode-lost")
+    eventually(lambda: lab.client.status()["phase"] == "idle")
+    lab.client.reset(), lab.client.start()
+    board = lab.keep(Board("/icubSim/right_leg", "/test/new-board"))
     eventually(lambda: board.modes().count("torq") == 2)
     lab.module.kill()
     eventually(lambda: set(board.modes()) == {"pos"})

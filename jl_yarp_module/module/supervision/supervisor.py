@@ -26,7 +26,7 @@ from ..faults.false_speed import FALSE_SPEED
 from ..faults.lost_control import LostControl
 from ..faults.observation import Observation
 from ..faults.overheating import Heat
-from ..faults.state_monitor import MODE_LOST, Monitor
+from ..faults.state_monitor import MODE_LOST, UNSTAMPED, Monitor
 from .changed_limits import ChangedLimits
 from .first_fault import FirstFault, PendingReplies
 from .first_fault import internal_error as internal_error
@@ -38,6 +38,7 @@ from .torque_mode_entry import TorqueModeEntry, mode_timeout
 from .torque_mode_exit import TorqueModeExit, unheld
 
 _WAIT_FOR_STATE = 5.0  # s; all of these are counted in ticks
+_WAIT_FOR_STAMP = 0.3  # in a slow simulator the longer wait would outlast the caller's
 _RETRY = 0.02
 _UNCONFIRMED = 1.0  # after this long, a fault is announced though position mode is not confirmed
 _ANY_CROSSING = 360.0  # degrees: a crossing_tolerance which says that crossings are what the user studies
@@ -217,7 +218,7 @@ class Supervisor:
         if reason := self._follow_limits():
             self._leave(InputError(f"cannot start: {reason}"))
         elif state is None or problem or self.robot.switching:
-            if self._elapsed > _WAIT_FOR_STATE:
+            if self._elapsed > (_WAIT_FOR_STAMP if problem and problem.detail == UNSTAMPED else _WAIT_FOR_STATE):
                 self._leave(RobotError(f"cannot start: {problem.detail if problem else 'a board does not answer'}"))
         elif modes.HARDWARE_FAULT in state.modes or modes.IDLE in state.modes:
             # After 'reset hardware' the new mode takes a few samples to show.

@@ -46,6 +46,9 @@ class Board:
                 self.close()
                 raise
             load_yarp().Network.disconnect(f"{remote}/stateExt:o", f"{local}/calls/stateExt:i", True)
+            # A board that is closing drops a call, then waits for the caller's port, which waits for the answer. If
+            # it cannot look that port up, it just hangs up.
+            load_yarp().Network.unregisterName(f"{local}/calls/rpc:o")
         self._calls = self._clients[-1]
 
     def go_direct(self) -> None:

@@ -30,7 +30,7 @@ class LinkForces:
         world = _find_world()
         poses = json.loads(_gz("topic", "-e", "-n", "1", "--json-output", "-t", f"{world}/pose/info").splitlines()[0])
         entities = [(pose["name"], pose["id"]) for pose in poses["pose"]]
-        self._points = {frame: _find_point(urdf, frame, entities) for frame in frames}
+        self._points = {frame: find_point(urdf, frame, entities) for frame in frames}
         self._add, self._clear = f"{world}/wrench/persistent", f"{world}/wrench/clear"
         topics = self._add, "gz.msgs.EntityWrench", self._clear, "gz.msgs.Entity"
         self._publisher = subprocess.Popen(
@@ -96,7 +96,7 @@ def _transport_library() -> str:
     return str(beside) if beside.exists() else name
 
 
-def _find_point(urdf: Urdf, frame: str, entities: list[tuple[str, int]]) -> tuple[int, Array]:
+def find_point(urdf: Urdf, frame: str, entities: list[tuple[str, int]]) -> tuple[int, Array]:
     """The link that carries `frame`, and the frame's origin in it. gz-sim merges links that a fixed joint connects."""
     count, above = Counter(name for name, _ in entities), {joint.child: joint for joint in urdf.joints.values()}
     link, offset = frame, np.zeros(3)

@@ -6,7 +6,7 @@ import pytest
 
 from jl_yarp_module.sim.gazebo.world import ENGINES, write_world
 from tests.oracle import Oracle
-from tests.robots import icub, icub_model, shipped
+from tests.robots import icub, icub_model, other_arm, shipped
 from tests.urdfs import configure, joint, link, robot
 
 
@@ -25,6 +25,14 @@ def test_the_world_has_a_fixed_base_the_needed_boards_and_the_same_dynamics(tmp_
     assert ports == ["/icubSim/right_arm", "/icubSim/torso"]
     q = np.full(5, 0.4)
     assert Oracle(config.changed(model=str(model))).G(q) == pytest.approx(Oracle(config).G(q), abs=0.05)
+
+
+def test_gz_sim_gets_no_empty_dynamics_and_a_slides_limits_in_the_unit_that_its_boards_use(tmp_path):
+    for engine, top in (("classic", 0.16), ("gz-sim", np.degrees(0.16))):
+        write_world(other_arm(), tmp_path, engine)
+        assert all(dynamics.attrib for dynamics in ET.parse(tmp_path / "jl_robot/model.urdf").iter("dynamics"))
+        stated = re.search(r"jntPosMax \(.* (\S+)\)", (tmp_path / "jl_robot/arm.ini").read_text())[1]
+        assert float(stated) == pytest.approx(top)
 
 
 def written_gains(folder, part):
