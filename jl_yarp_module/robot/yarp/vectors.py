@@ -1,4 +1,7 @@
-"""Lists in and out of the bindings' `DVector` and `IVector`, whose own way is one call an item."""
+"""Lists in and out of the bindings' `DVector` and `IVector`, whose own way is one call an item.
+
+That way also fails where iDynTree was loaded first and shares SWIG's table of types, as with conda-forge's YARP 3.12.
+"""
 
 import ctypes
 from collections.abc import Sequence

@@ -29,9 +29,9 @@ def sends_torque_directly() -> bool:
 
 
 def position_limits(limits: Any, axis: int) -> tuple[float, float] | None:
-    low, high = load_yarp().DVector(1), load_yarp().DVector(1)
+    low, high = Buffer(1), Buffer(1)
     getter = limits.getPosLimits if major() >= 4 else limits.getLimits
-    return (low[0], high[0]) if getter(axis, low, high) else None
+    return (low.first(), high.first()) if getter(axis, low.vector, high.vector) else None
 
 
 def set_move_speed(position: Any, axis: int, speed: float) -> None:
