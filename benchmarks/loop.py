@@ -30,7 +30,7 @@ from .still_board import StillBoards
 from .table import print_table
 
 Process = subprocess.Popen[bytes]
-LATENCY_SECONDS = 30
+RATES = {"leg": [1000, 750, 500, 250, 100], "body": [500, 400, 333, 250, 200, 100]}
 TABLES = ("latency", "leg", "body")
 PATIENT = ("state_timeout=1", "watchdog_timeout=1", "whole_body_dynamics=ignored")
 
@@ -95,7 +95,7 @@ def missed(times: Array, period: float) -> float:
     return max(1 - (len(times) - 1) * period / (times[-1] - times[0]), 0.0)
 
 
-def latency(processes: network.Processes, ours: StillBoards, theirs: StillBoards) -> None:
+def latency(processes: network.Processes, ours: StillBoards, theirs: StillBoards, seconds: float) -> None:
     ours.period = theirs.period = 0.01
     theirs.phase = 0.5
     module, rows = start_module(processes, ours), []
@@ -105,7 +105,7 @@ def latency(processes: network.Processes, ours: StillBoards, theirs: StillBoards
             theirs.forget()
             rival = start_plain(processes, name, theirs)
             processes.wait_until(lambda: len(theirs.received) > 20, rival)
-            found = watch(LATENCY_SECONDS, (ours, module), (theirs, rival))
+            found = watch(seconds, (ours, module), (theirs, rival))
             rival.kill(), rival.wait()
             us = [np.median(delays) * 1e6 for _, delays, _ in found]
             rates = [f"{(len(times) - 1) / (times[-1] - times[0]):.2f}" for times, _, _ in found]
@@ -135,38 +135,46 @@ def deadlines(
     ours.period = None
     woke = np.array(processes.log(idler).split(), dtype=float)
     floor = missed(woke[(woke >= times[0]) & (woke <= times[-1])], 1 / rate)
+    share, allowed = missed(times, 1 / rate), 2 * floor + 0.001
     ending = "" if status["fault"] == "none" else f", then `{status['fault']}`"
     return {
         "Joints": str(ours.joints),
         "Hz": str(rate),
-        "`cpus`": str(cpus or "any"),
         "Lasted": f"{times[-1] - times[0]:.0f} s{ending}",
-        "Missed": f"{missed(times, 1 / rate):.2%}",
+        "Missed": f"{share:.2%}",
         "Empty loop": f"{floor:.2%}",
-        "Allowed": f"{2 * floor + 0.001:.2%}",
+        "Allowed": f"{allowed:.2%}",
+        "Holds": "yes" if share <= allowed and not ending else "no",
         "Tick, ms: median, 99%, worst": ", ".join(f"{ms:.2f}" for ms in status["tick_ms"]),
         "Share of a core": f"{cpu:.0%}",
         "Stolen": f"{stolen:.0%}",
     }
 
 
+def highest_rate(processes: network.Processes, boards: StillBoards, rates: list[int], seconds: float) -> None:
+    """From the highest down, until one holds. The module has the last processor to itself."""
+    rows, found = [], "None of these rates holds"
+    for rate in sorted(rates, reverse=True):
+        rows.append(deadlines(processes, boards, rate, [max(os.sched_getaffinity(0))], seconds))
+        if rows[-1]["Holds"] == "yes":
+            found = f"The highest rate that holds is {rate} Hz"
+            break
+    print_table(list(rows[0]), [list(row.values()) for row in rows])
+    print(f"\n{found} for {boards.joints} joints.", flush=True)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", nargs="+", choices=TABLES, default=TABLES)
-    parser.add_argument("--rates", nargs="+", type=int, default=[100, 200, 250, 500], help="of the whole body, in Hz")
-    parser.add_argument("--seconds", type=float, default=60, help="of each run for deadlines")
+    parser.add_argument("--rates", nargs="+", type=int, help=f"to try, in Hz ({RATES})")
+    parser.add_argument("--seconds", type=float, default=20, help="of each run")
     args = parser.parse_args()
     with private_network() as processes:
-        leg, body, one, rows = StillBoards("leg"), StillBoards("body", "whole-body"), [max(os.sched_getaffinity(0))], []
+        boards = {"leg": StillBoards("leg"), "body": StillBoards("body", "whole-body")}
         if "latency" in args.only:
-            latency(processes, leg, StillBoards("theirs"))
-        if "leg" in args.only:
-            trials = (500, one), (1000, one), (1000, [])
-            rows += [deadlines(processes, leg, rate, cpus, args.seconds) for rate, cpus in trials]
-        if "body" in args.only:
-            rows += [deadlines(processes, body, rate, one, args.seconds) for rate in args.rates]
-        if rows:
-            print_table(list(rows[0]), [list(row.values()) for row in rows])
+            latency(processes, boards["leg"], StillBoards("theirs"), args.seconds)
+        for name in (name for name in RATES if name in args.only):
+            highest_rate(processes, boards[name], args.rates or RATES[name], args.seconds)
     os._exit(0)
 
 

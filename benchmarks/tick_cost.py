@@ -21,6 +21,8 @@ if __name__ == "__main__":
 import numpy as np
 
 from jl_yarp_module import Client, JlError
+from jl_yarp_module.robot.yarp.ports import opened, wrench_port
+from jl_yarp_module.runtime.locate import load_yarp
 
 from .loop import Process, cpu_seconds, private_network, start_module
 from .still_board import StillBoards
@@ -38,12 +40,13 @@ class Side(NamedTuple):
 
 
 class Cost(NamedTuple):
-    """Seconds, for each tick that sent a torque."""
+    """In seconds. Processor times are for each tick that sent a torque."""
 
     control_thread: float
     module: float  # all of its threads, YARP's among them
     with_watchdog: float
     latency: float  # the median, from the first board's broadcast to the last board's torque
+    interval: float  # the mean between ticks, which is a period unless some were missed
 
 
 def checkout(commit: str, folder: Path) -> Path:
@@ -64,7 +67,7 @@ def processor_times(module: Process) -> list[float]:
 
 
 def one_round(sides: list[Side]) -> list[Cost] | None:
-    """None if a module left torque mode, as it does when the machine stalls."""
+    """None if a module left torque mode."""
     for boards, _, client in sides:
         if not boards.driven:
             with suppress(JlError):
@@ -73,14 +76,15 @@ def one_round(sides: list[Side]) -> list[Cost] | None:
     before = [processor_times(side.module) for side in sides]
     for side in sides:
         side.boards.forget()
+    began = time.monotonic()
     time.sleep(ROUND)
     spent = [np.subtract(processor_times(side.module), used) for side, used in zip(sides, before, strict=True)]
-    ticks = [len(side.boards.received) for side in sides]
+    ticks, lasted = [len(side.boards.received) for side in sides], time.monotonic() - began
     if stopped := [side.client for side in sides if not side.boards.driven]:
         print(*(f"{client.name} is not active: {client.status()['cause']}" for client in stopped), file=sys.stderr)
         return None
     latencies = [max(np.median(boards.torques(part)[1]) for part in boards.parts) for boards, *_ in sides]
-    return [Cost(*used / count, latency) for used, count, latency in zip(spent, ticks, latencies, strict=True)]
+    return [Cost(*used / n, latency, lasted / n) for used, n, latency in zip(spent, ticks, latencies, strict=True)]
 
 
 def main() -> None:
@@ -90,10 +94,12 @@ def main() -> None:
     parser.add_argument("--rounds", type=int, default=12, help=f"of {ROUND:g} s each")
     args = parser.parse_args()
     with private_network() as processes:
-        sides, rounds = [], []
+        sides, rounds, gazebo_ports = [], [], []
         for name, code in (("new", HERE), ("old", checkout(args.baseline, processes.folder))):
             boards = StillBoards(name, "whole-body")
             boards.period = 1 / args.rate
+            # A module that takes its boards for Gazebo's does not make a fault of a busy machine's late ticks.
+            gazebo_ports.append(opened(load_yarp().Port(), wrench_port(name)))
             sides.append(Side(boards, start_module(processes, boards, name=f"/{name}", code=code), Client(name)))
         for number in range(args.rounds):
             sides[number % 2].boards.phase, sides[1 - number % 2].boards.phase = 0.0, 0.5
@@ -102,7 +108,7 @@ def main() -> None:
     if not rounds:
         os._exit(1)
     titles = ("Processor time: control thread", "Processor time: module", "Processor time: module and watchdog")
-    rows = zip((*titles, "Broadcast to torque"), *np.mean(rounds, axis=0) * 1000, strict=True)
+    rows = zip((*titles, "Broadcast to torque", "Time between ticks"), *np.mean(rounds, axis=0) * 1000, strict=True)
     print_table(
         [f"A tick at {args.rate:g} Hz", "This code, ms", f"{Path(args.baseline).name}, ms", "Ratio"],
         ([title, f"{ours:.2f}", f"{theirs:.2f}", f"{ours / theirs:.2f}"] for title, ours, theirs in rows),
