@@ -56,13 +56,13 @@ class ClosedLoop:
     """One controller and one plant, used for case after case."""
 
     def __init__(self, campaign: Campaign) -> None:
-        self._campaign = campaign
+        self.campaign = campaign
         config = with_board_limits(campaign.config)  # or a replay, which meets the boards, would have other limits
         self.controller, self.plant = campaign.make_controller(config), Plant(config, frames=False)
         self.controller.set_posture(self.plant.pose)
 
     def draw(self, index: int) -> Case:
-        campaign, joints = self._campaign, self.controller.joints
+        campaign, joints = self.campaign, self.controller.joints
         config, envelope = campaign.config, campaign.envelope
         case = draw(envelope, joints, config.period, campaign.seed, index)
         kinds = envelope.drives or rated_drives(config)
@@ -103,7 +103,7 @@ class ClosedLoop:
         q = np.array([steps[-1] for steps in paths[-ticks :: max(ticks // 100, 1)]])
         # Under `gravity`, a joint that is not pushed is held by nothing, and drifts with its drive's offset.
         adrift = self.controller.law == "gravity" and not (case.push and any(case.push.torques.values()))
-        judge = ringing_at_rest if self._campaign.pressed and not adrift else ringing_under_way
+        judge = ringing_at_rest if self.campaign.pressed and not adrift else ringing_under_way
         return Outcome(case, float(margins.min()), nearest, judge(q, np.array(torques[-ticks:]), joints))
 
     def _torques(self, case: Case) -> Iterator[Array]:

@@ -1,18 +1,22 @@
-"""Cases for a search to steer: every drive, push and requested torque in the envelope, from numbers in [0, 1]."""
+"""A search of the envelope for the drives, push and requested torques that leave the least margin."""
 
 from collections.abc import Iterable
 from dataclasses import replace
+from itertools import repeat
 
 import numpy as np
+from scipy.optimize import differential_evolution
 
 from ..control.arrays import Array
 from ..description.simulator import DriveKind
 from ..sim.plant.push import Push
-from .campaign import ClosedLoop
+from .campaign import ClosedLoop, Outcome
 from .envelope import Case, Envelope, inside_coupled_limits, with_start
 
 DURATION = 1.6  # s
 _DWELL = (0.01, 0.6)  # s for which a torque is asked, on a logarithmic scale
+_POPULATION = 24
+_STEPS = 99  # of each span, so that a case can be written down
 
 
 class Choices:
@@ -29,10 +33,33 @@ class Choices:
         return float(np.exp(self.uniform(np.log(low), np.log(high))))
 
 
-def chosen_case(loop: ClosedLoop, envelope: Envelope, kind: DriveKind, choices: Choices) -> Case:
+def worst_case(loop: ClosedLoop, kind: DriveKind, runs: int, seed: int = 0) -> tuple[Outcome, list[int]]:
+    """By differential evolution, in about `runs` runs. Also returns the choices, for `replay`."""
+    counter, random = Choices(repeat(0.5)), np.random.default_rng(seed)
+    _chosen_case(loop, kind, counter)
+    first = np.rint(_STEPS * random.beta(0.4, 0.4, (_POPULATION, counter.taken)))  # mostly near the corners
+    found = differential_evolution(
+        lambda steps: replay(loop, kind, np.rint(steps)).margin,
+        [(0, _STEPS)] * counter.taken,
+        maxiter=max(runs // _POPULATION - 1, 0),
+        tol=0,
+        recombination=0.5,
+        seed=random,
+        polish=False,
+        init=first,
+    )
+    choices = np.rint(found.x).astype(int).tolist()
+    return replay(loop, kind, choices), choices
+
+
+def replay(loop: ClosedLoop, kind: DriveKind, choices: Iterable[float]) -> Outcome:
+    return loop.run(_chosen_case(loop, kind, Choices(float(step) / _STEPS for step in choices)))
+
+
+def _chosen_case(loop: ClosedLoop, kind: DriveKind, choices: Choices) -> Case:
     """Each joint starts at rest anywhere between its walls, is pushed, and is asked for torques through `filter`."""
     controller, period, case = loop.controller, loop.plant.period, loop.draw(0)
-    joints, pick = controller.joints, choices.uniform
+    envelope, joints, pick = loop.campaign.envelope, controller.joints, choices.uniform
 
     def each(low: float, high: float) -> dict[str, float]:
         return {name: pick(low, high) for name in joints.names}

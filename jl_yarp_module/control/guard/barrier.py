@@ -43,8 +43,8 @@ class Barrier:
     V is λ₀ x at the wall, rises at the rate λ beyond x₀, and is √(2 A x) far out. A is the deceleration that the
     weakest drive can give: a share of the torque that the load leaves spare, over the true inertia.
 
-    The rate k is not the same on both sides of V. Below V it grows with the distance, so that far from the wall almost
-    any torque passes. Above V it grows with the excess, so that a sluggish drive is braked as firmly as a lively one.
+    The rate k is not the same on both sides of V. Below V it grows with the distance and with the speed of a retreat,
+    so that far from the wall almost any torque passes. Above V it grows with the excess, so that a sluggish drive is braked as firmly as a lively one.
 
     φ is 1 until braking throws a joint back. It then lowers V, and k below V, for a while: a push would otherwise
     bring the joint in as fast again, and it would go on bouncing.
@@ -90,7 +90,10 @@ def toward_wall(x: float, v: float, A: float, drift: float, rebound: float, a: A
     z = a.creep_rate * x + extra * beyond
     root = np.sqrt(1 + 2 * a.rate * max(z, 0) / A)
     V, slope = 2 * z / (1 + root), (a.creep_rate + extra) / root
-    k = phi * (a.release + a.release_growth * beyond) if v < V else a.braking + a.braking_growth * (v - V)
+    if v < V:
+        k = phi * (a.release + (a.release_growth + a.retreat_growth * max(-v, 0)) * beyond)
+    else:
+        k = a.braking + a.braking_growth * (v - V)
     bound = min(k, a.fastest) * (V - v) - slope * max(v, 0) - a.spring * min(x, 0) ** 2
     if v > a.stillness:
         bound -= max(drift, 0) * min(max(1 - x / a.drift_zone, 0), 1)

@@ -21,6 +21,7 @@ class Approach(NamedTuple):
     hardest: float  # rad/s²: A is never more
     release: float  # k below V,
     release_growth: float  # and what it gains for each radian beyond x₀
+    retreat_growth: float  # what that gain gains for each rad/s of retreat
     braking: float  # k above V,
     braking_growth: float  # and what it gains for each rad/s of excess
     fastest: float  # the most that k becomes
@@ -111,6 +112,7 @@ def _ideal_approach(R: float) -> Approach:
         hardest=0.006 / R**2,
         release=0.5 / R,
         release_growth=1.6 / R,
+        retreat_growth=0.0,
         braking=0.36 / R,
         braking_growth=2.1 / R,
         fastest=2 / R,
@@ -131,6 +133,7 @@ def _geared_approach(R: float) -> Approach:
         hardest=math.inf,
         release=0.2 / R,
         release_growth=0.43 / R,
+        retreat_growth=0.0,
         braking=2.4 / R,
         braking_growth=0.0,
         fastest=2.4 / R,
