@@ -13,8 +13,10 @@ from .rebounds import Rebounds
 from .tuning import Approach, Tuning
 
 _MOTOR = fields("max_torque", "torque_step", "max_speed", "braking_share", "rotor_inertia")
-_WALL = fields("low", "high", "scale")  # scale: the row's value for one radian of its weightiest joint
-_Motors, _Walls = Annotated[Records, 1, _MOTOR], Annotated[Records, 1, _WALL]
+_WALL = fields("low", "high", "room", "scale")  # scale: the row's value for one radian of its weightiest joint
+_Motors = Annotated[Records, 1, _MOTOR]
+_Limits = Annotated[Records, 1, _WALL]
+_NARROW, _WIDE = 10 * DEGREE, 30 * DEGREE  # between a row's walls: its room is 0 up to one, and 1 from the other
 _LEAST_SPARE = 0.1  # of max_torque
 
 
@@ -43,14 +45,17 @@ class Barrier:
     V is λ₀ x at the wall, rises at the rate λ beyond x₀, and is √(2 A x) far out. A is the deceleration that the
     weakest drive can give: a share of the torque that the load leaves spare, over the true inertia.
 
-    The rate k is not the same on both sides of V. Below V it grows with the distance and with the speed of a retreat,
-    so that far from the wall almost any torque passes. Above V it grows with the excess, so that a sluggish drive is braked as firmly as a lively one.
+    Below V, the rate k grows with the distance, so that far from the wall almost any torque passes. Above V it is high,
+    so that a push is stopped within the standoff.
 
     φ is 1 until braking throws a joint back. It then lowers V, and k below V, for a while: a push would otherwise
     bring the joint in as fast again, and it would go on bouncing.
 
     `drift` is the acceleration that the disturbance is about to add, so a growing push is met early. It counts only
     close to the wall, and while the joint approaches: the friction of a retreat looks like a push, and would feed it.
+
+    Two near walls with these gains would throw the joint to and fro. So as `room` falls from 1 to 0, the spring goes,
+    and k and `drift` fall to their fenced values.
     """
 
     def __init__(self, tuning: Tuning, joints: Joints) -> None:
@@ -63,7 +68,8 @@ class Barrier:
     def place(self, rows: Array, low: Array, high: Array) -> None:
         """The walls are low ≤ rows · q ≤ high. The first rows are the joints themselves, the rest coupled sums."""
         scale = (abs(rows) * self._degree).max(axis=1) / DEGREE
-        self.rows, self._walls = rows, records(_WALL, len(rows), low=low, high=high, scale=scale)
+        room = np.interp((high - low) / scale, (_NARROW, _WIDE), (0, 1)) ** 2
+        self.rows, self._walls = rows, records(_WALL, len(rows), low=low, high=high, room=room, scale=scale)
         if self.rebounds.speeds.shape[1] != len(rows):
             self.rebounds = Rebounds(self._tuning, len(rows))
 
@@ -83,27 +89,28 @@ class Barrier:
 
 
 @kernel
-def toward_wall(x: float, v: float, A: float, drift: float, rebound: float, a: Approach) -> float:
+def toward_wall(x: float, v: float, A: float, drift: float, rebound: float, room: float, a: Approach) -> float:
     """The bound on v̇, in the units of a revolute joint."""
     beyond, phi = max(x - a.creep_zone, 0), 1 / (1 + rebound / a.halving_rebound)
     extra = phi * (a.rate - a.creep_rate) if beyond else 0
     z = a.creep_rate * x + extra * beyond
     root = np.sqrt(1 + 2 * a.rate * max(z, 0) / A)
     V, slope = 2 * z / (1 + root), (a.creep_rate + extra) / root
-    if v < V:
-        k = phi * (a.release + (a.release_growth + a.retreat_growth * max(-v, 0)) * beyond)
-    else:
-        k = a.braking + a.braking_growth * (v - V)
-    bound = min(k, a.fastest) * (V - v) - slope * max(v, 0) - a.spring * min(x, 0) ** 2
+    excess, fastest = max(v - V - a.speed_noise, 0), a.fenced_rate + room * (a.fastest - a.fenced_rate)
+    release = phi * min(a.release + (a.release_growth + a.retreat_growth * max(-v, 0)) * beyond, a.most_release)
+    braking = min((a.braking + a.braking_growth * excess) / (1 + excess / a.knee), fastest)
+    spring = min(room * a.spring * min(x, 0) ** 2, braking * max(v + a.return_speed, 0))
+    bound = min(release, fastest) * (V - v + excess) - braking * excess - slope * max(v, 0) - spring
     if v > a.stillness:
-        bound -= max(drift, 0) * min(max(1 - x / a.drift_zone, 0), 1)
+        nearness = min(max(1 - x / a.drift_zone, 0), 1)
+        bound -= max(drift, 0) * nearness * (a.fenced_drift + room * (1 - a.fenced_drift))
     return bound
 
 
 @kernel
 def _walls(
     rows: Matrix,
-    walls: _Walls,
+    walls: _Limits,
     rebounds: Matrix,
     M: Matrix,
     inertia: Matrix,
@@ -128,10 +135,10 @@ def _walls(
                 A_low = min(A_low, abs(weight) * braking[int(weight < 0), j] / scale)
                 A_high = min(A_high, abs(weight) * braking[int(weight > 0), j] / scale)
         below, above, v = (position[i] - wall.low) / scale, (wall.high - position[i]) / scale, speed[i] / scale
-        least = -scale * toward_wall(below, -v, A_low, -drift[i] / scale, rebounds[0, i], a)
-        most = scale * toward_wall(above, v, A_high, drift[i] / scale, rebounds[1, i], a)
-        if least > most:  # each wall asks for braking toward the other: the nearer one wins
-            least = most = least if below < above else most
+        least = -scale * toward_wall(below, -v, A_low, -drift[i] / scale, rebounds[0, i], wall.room, a)
+        most = scale * toward_wall(above, v, A_high, drift[i] / scale, rebounds[1, i], wall.room, a)
+        if least > most:  # each wall asks for braking toward the other: the one that is approached wins
+            least = most = least if v < 0 else most
         bounds.least[i], bounds.most[i] = least, most
     return bounds
 
@@ -139,7 +146,7 @@ def _walls(
 @kernel
 def _allowed(
     rows: Matrix,
-    limits: _Walls,
+    limits: _Limits,
     rebounds: Matrix,
     M: Matrix,
     inertia: Matrix,
@@ -177,7 +184,7 @@ def _within(x: Vector, bounds: Bounds) -> bool:
 def _allows(
     torque: Vector,
     rows: Matrix,
-    limits: _Walls,
+    limits: _Limits,
     rebounds: Matrix,
     M: Matrix,
     inertia: Matrix,

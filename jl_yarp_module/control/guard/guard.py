@@ -8,6 +8,7 @@ from ..laws import Effort, Problem
 from .assist import help_by_hand, weight_correction
 from .barrier import Barrier
 from .feedforward import Feedforward
+from .liveliness import Liveliness
 from .observer import Observer
 from .projection import Verdict, project
 from .softening import softened
@@ -24,6 +25,7 @@ class Guard:
         self.observer, self._barrier = Observer(tuning, len(joints.names)), Barrier(tuning, joints)
         self._tuning, self._drives, self._feedforward = tuning, tuning.drives, Feedforward(tuning, joints)
         self._max_torque, self._zero = joints.max_torque, np.zeros_like(joints.max_torque)
+        self._liveliness = tuning.adaptation and Liveliness(tuning, tuning.adaptation, joints, self.observer)
         softness = tuning.drives.softness + self._zero
         self._lead, self._look_ahead = tuning.lead * softness, tuning.look_ahead * np.sqrt(softness)
 
@@ -31,6 +33,8 @@ class Guard:
         self.observer.reset(t, dq, bias, holding)
         self._feedforward.reset(self.observer.estimates)
         self._barrier.rebounds.forget()
+        if self._liveliness:
+            self._liveliness.reset()
 
     def set_walls(self, low: Array, high: Array, sums: Array | None = None) -> None:
         """Where joints are stopped: a standoff inside their limits. `low` and `high` go on with the rows of `sums`."""
@@ -39,6 +43,8 @@ class Guard:
 
     def observe(self, t: float, dq: Array, M: Array, bias: Array) -> None:
         self._inertia = self._drives.inertia(M)
+        if self._liveliness:
+            self._inertia = self._liveliness.scaled(self._inertia, M, t, dq)
         self.observer.update(t, dq, self._inertia, bias)
 
     def soften(self, p: Problem, effort: Effort) -> Array:

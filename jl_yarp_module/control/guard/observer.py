@@ -48,8 +48,8 @@ class Observer:
         p1, p2 = (cmath.exp(omega * T * (sign * cmath.sqrt(zeta**2 - 1) - zeta)) for sign in (1, -1))  # its poles
         sigmas = (-math.expm1(-T / lag) for lag in (tuning.settling, tuning.recent_lag, tuning.expected_lag))
         self._gains = _Gains((1 - p1 * p2).real, ((1 - p1) * (1 - p2)).real, *sigmas)
-        self._shares = _torque_shares(tuning)
-        self._sent = np.zeros((len(self._shares), joints))  # newest first
+        self._shares = torque_shares(tuning, tuning.lag)
+        self.sent = np.zeros((len(self._shares), joints))  # newest first
         self.estimates = records(ESTIMATE, joints)
         self.steady, self.load = self.estimates["steady"], self.estimates["load"]  # views, which stay up to date
 
@@ -58,18 +58,22 @@ class Observer:
         d = bias - holding
         same = dict.fromkeys(("d", "steady", "recent", "expected"), d)
         self.estimates[:] = records(ESTIMATE, len(d), bias=bias, load=holding, dq=dq, **same)
-        self._t, self._sent[:] = t, holding
+        self._t, self.sent[:] = t, holding
+
+    def elapsed(self, t: float) -> float:
+        """The time since the last sample, or 0 after a repeated sample or a long gap, which say nothing."""
+        return t - self._t if 0.2 * self._T < t - self._t < 25 * self._T else 0.0
 
     def update(self, t: float, dq: Array, M: Array, bias: Array) -> None:
-        dt, self._t = t - self._t, t
-        if 0.2 * self._T < dt < 25 * self._T:
-            _correct(self.estimates, M, dq, dt, bias, self._sent, self._shares, self._T, self._gains)
-        else:  # a repeated sample, or a long gap, says nothing of d
+        dt, self._t = self.elapsed(t), t
+        if dt:
+            _correct(self.estimates, M, dq, dt, bias, self.sent, self._shares, self._T, self._gains)
+        else:
             self.estimates["bias"], self.estimates["dq"], self.load[:] = bias, dq, bias - self.estimates["d"]
 
     def record(self, torque: Array) -> None:
         """Note the torque that leaves this tick."""
-        _push(self._sent, torque)
+        _push(self.sent, torque)
 
 
 @kernel
@@ -102,12 +106,12 @@ def _push(sent: Matrix, torque: Vector) -> None:
             sent[age, i] = sent[age - 1, i] if age else torque[i]
 
 
-def _torque_shares(tuning: Tuning) -> Array:
-    """The share of each past command in the mean torque of the period that just ended."""
+def torque_shares(tuning: Tuning, lag: float) -> Array:
+    """The share of each past command in the mean torque of the period that just ended, after the delay and `lag`."""
     T = tuning.period
-    count = min(math.ceil((tuning.delay + 5 * tuning.lag) / T) + 1, 200)
+    count = min(math.ceil((tuning.delay + max(5 * tuning.lag, tuning.reaction / 2)) / T) + 1, 200)
     arrivals = tuning.delay - T * np.arange(1, count + 1)[:, None]
     t = -T * (np.arange(200) + 0.5) / 200
-    risen = (1 - np.exp(-np.maximum(t - arrivals, 0) / max(tuning.lag, 1e-9))).mean(axis=1)
+    risen = (1 - np.exp(-np.maximum(t - arrivals, 0) / max(lag, 1e-9))).mean(axis=1)
     risen[-1] = 1  # the oldest command stands for all before it
     return np.diff(risen, prepend=0)

@@ -22,15 +22,31 @@ class Approach(NamedTuple):
     release: float  # k below V,
     release_growth: float  # and what it gains for each radian beyond x₀
     retreat_growth: float  # what that gain gains for each rad/s of retreat
+    most_release: float
+    speed_noise: float  # rad/s: so much above V still counts as below, or noise alone would brake
     braking: float  # k above V,
     braking_growth: float  # and what it gains for each rad/s of excess
+    knee: float  # rad/s: the excess that halves k, so that a fast joint is not thrown back
     fastest: float  # the most that k becomes
-    spring: float  # past the wall
+    spring: float  # past the wall,
+    return_speed: float  # rad/s: until the joint comes back this fast
+    fenced_rate: float  # the most that k becomes between two near walls,
+    fenced_drift: float  # and the share of `drift` that counts there
     halving_rebound: float  # rad/s: the rebound that makes φ a half
     caution: float  # how many times over a disturbance that turns toward a wall is assumed to repeat its turn
     drift_zone: float  # how near the wall that begins to count
     stillness: float  # rad/s: a joint that is slower does not count as approaching
     speed_rate: float  # k_v
+
+
+class Adaptation(NamedTuple):
+    """How `Liveliness` scales the assumed inertia."""
+
+    loop_gain: float  # ρ₀
+    most_scale: float
+    evidence: float  # the rms change of torque, as a share of max_torque, that counts as much as the prior
+    memory: float  # s
+    doubling: float  # s: the least in which the scale can double
 
 
 @dataclass(frozen=True)
@@ -56,6 +72,7 @@ class Tuning:
     learning_rate: float  # how far its coefficients may wander in a second, as a share of their uncertainty
     learning_noise: float  # the error of the load that it sees in a second's mean, as a share of the most dry friction
     drives: Drives
+    adaptation: Adaptation | None = None  # None where the drives' gain is known to be 1
 
     @classmethod
     def derive(cls, config: Config, joints: Joints) -> "Tuning":
@@ -92,15 +109,16 @@ class Tuning:
             ideal,
             delay=max(delay + config.torque_lag - 0.48 * LEAST_REACTION, 0),
             lag=0.0,
-            observer_rate=2.4 / R,
-            observer_damping=1.6,
+            observer_rate=1.8 / R,
+            observer_damping=1.25,
             settling=3.25 * R,
             recent_lag=0.25 * R,
             expected_lag=1.15 * R,
             approach=_geared_approach(R),
-            braking_share=0.7,
+            braking_share=0.6,
             learning_rate=0.25,
             learning_noise=0.25,
+            adaptation=Adaptation(loop_gain=0.42, most_scale=2.0, evidence=0.0055, memory=45 * R, doubling=6 * R),
         )
 
 
@@ -109,17 +127,23 @@ def _ideal_approach(R: float) -> Approach:
         rate=0.45 / R,
         creep_rate=0.35 / R,
         creep_zone=math.radians(2.5),
-        hardest=0.006 / R**2,
-        release=0.5 / R,
-        release_growth=1.6 / R,
-        retreat_growth=0.0,
+        hardest=0.008 / R**2,
+        release=0.8 / R,
+        release_growth=2.4 / R,
+        retreat_growth=2 / R,
+        most_release=2 / R,
+        speed_noise=0.0,
         braking=0.36 / R,
         braking_growth=2.1 / R,
+        knee=math.inf,
         fastest=2 / R,
         spring=120 / R**2,
+        return_speed=math.inf,
+        fenced_rate=0.5 / R,
+        fenced_drift=0.15,
         halving_rebound=0.2,
-        caution=4.5,
-        drift_zone=math.radians(12),
+        caution=3.5,
+        drift_zone=math.radians(8),
         stillness=0.14,
         speed_rate=0.75 / R,
     )
@@ -127,20 +151,26 @@ def _ideal_approach(R: float) -> Approach:
 
 def _geared_approach(R: float) -> Approach:
     return Approach(
-        rate=0.31 / R,
+        rate=0.36 / R,
         creep_rate=0.14 / R,
-        creep_zone=math.radians(3.4),
-        hardest=math.inf,
-        release=0.2 / R,
-        release_growth=0.43 / R,
-        retreat_growth=0.0,
-        braking=2.4 / R,
+        creep_zone=math.radians(2.5),
+        hardest=0.0105 / R**2,
+        release=0.24 / R,
+        release_growth=1.3 / R,
+        retreat_growth=1 / R,
+        most_release=0.54 / R,
+        speed_noise=0.025,
+        braking=5.6 / R,
         braking_growth=0.0,
-        fastest=2.4 / R,
-        spring=600 / R**2,
-        halving_rebound=0.2,
-        caution=3.4,
-        drift_zone=math.radians(1.0),
-        stillness=0.0,
-        speed_rate=0.9 / R,
+        knee=0.65,
+        fastest=5.6 / R,
+        spring=140 / R**2,
+        return_speed=0.6,
+        fenced_rate=1.6 / R,
+        fenced_drift=0.4,
+        halving_rebound=0.27,
+        caution=3.0,
+        drift_zone=math.radians(1.5),
+        stillness=0.025,
+        speed_rate=0.7 / R,
     )

@@ -12,8 +12,8 @@ from ..joints import Joints
 from .transmission import coupling_matrix
 
 # A geared motor answers a change of torque with anything from 0.8 to 5.5 times that change, and its rotor may be 0.6 of
-# the nominal one. With these shares of the inertia the loop stays stable on the liveliest such drive.
-LINK_SHARE, ROTOR_SHARE = 0.033, 0.175
+# the nominal one. The guard starts from these shares of the inertia, and `Liveliness` corrects them.
+LINK_SHARE, ROTOR_SHARE = 0.055, 0.145
 _TUNED_GAIN = 2.6  # the short-term gain on which these shares work best
 _REFLECTED = 0.2  # coupled motors differ in gain, so only this much of their pull on each other's joints is relied on
 _LEAST_GAIN = 0.8  # the true short-term gain, over the one that is assumed or measured
@@ -48,11 +48,15 @@ class Drives:
     weight_error: float  # and the share of the weight that it must carry besides
     weight_ratio: Array  # carrying the limb takes this times the model's bias,
     weight_offset: Array  # and this
-    rotor_inertia: Array | float = 0.0  # what must be braked, beyond the model's M
+    rotors: Array  # what must be moved and braked, beyond the model's M
     strength: Array | float = 1.0  # the share of a reference that a weak motor is known to give
     softness: Array | float = 1.0  # the share of L and of h² that softening uses
     geared: bool = False
     calibrated: bool = False
+
+    @property
+    def rotor_inertia(self) -> Array:
+        return self.rotors.diagonal()
 
     def inertia(self, M: Array) -> Array:
         """The assumed inertia I, from the model's."""
@@ -67,7 +71,7 @@ def assumed_drives(config: Config, joints: Joints) -> Drives:
         zero + _IDEAL_STICKING,
     )
     resistance = Resistance(nothing, nothing, np.column_stack((viscous, sticking, zero)))
-    drives = Drives(None, np.diag(zero), np.eye(len(zero)), resistance, sticking, 0.0, zero + 1, zero)
+    drives = Drives(None, np.diag(zero), np.eye(len(zero)), resistance, sticking, 0.0, zero + 1, zero, np.diag(zero))
     drives = _geared(config, drives) if config.geared else drives
     return _measured(config, drives) if config.calibration else drives
 
@@ -161,7 +165,7 @@ def _on_motors(
         added_inertia=at_joints(ROTOR_SHARE * _TUNED_GAIN / gain * rotors, _REFLECTED) - np.diag(links * stated),
         shafts=np.vstack((np.eye(len(gain)), speeds[shared])),
         resistance=Resistance(*map(np.vstack, zip(own, motors, strict=True))),
-        rotor_inertia=at_joints(rotors, 1).diagonal() - stated,
+        rotors=at_joints(rotors, 1) - np.diag(stated),
     )
 
 

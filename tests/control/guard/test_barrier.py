@@ -45,7 +45,7 @@ def test_the_disturbance_only_tightens_the_bound_that_a_joint_is_heading_for(see
         assert (np.where(dq > 0, change[1], -change[0]) <= 0).all()
 
 
-def test_between_walls_that_disagree_the_nearer_one_wins():
+def test_between_walls_that_disagree_the_one_that_is_approached_wins():
     walls = np.array([[0.0, 0.0], [0.01, 0.01]])
     least, most = bounds(np.array([0.002, 0.008]), np.array([-2.0, 2.0]), drift=np.array([-99.0, 99.0]), walls=walls)
     assert least.tolist() == most.tolist() and least[0] > 99 and least[1] < -99

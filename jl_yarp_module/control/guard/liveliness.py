@@ -1,0 +1,99 @@
+"""An estimate of how strongly each geared drive answers a change of torque, to scale the assumed inertia by."""
+
+import math
+from typing import Annotated, NamedTuple
+
+import numpy as np
+
+from ..arrays import Array
+from ..compiled import Matrix, Records, Vector, fields, kernel, records, times
+from ..joints import Joints
+from .observer import Estimates, Observer, torque_shares
+from .tuning import Adaptation, Tuning
+
+_LEAST_SCALE = 0.1
+_SIGNAL = fields("fast", "slow")  # two low-passes, whose difference is a band-pass
+_JOINT = fields("uu", "uy", "prior", "scale", "most_scale")
+_Signals = Annotated[Records, 2, _SIGNAL]
+_Joints = Annotated[Records, 1, _JOINT]
+
+
+class _Rates(NamedTuple):
+    fast: float
+    slow: float
+    keeping: float
+    growth: float
+    loop_gain: float
+
+
+class Liveliness:
+    """The guard's loop has the gain ρ = I b, where b is the acceleration for each Nm of a quick change of torque.
+
+    Among real drives b varies twentyfold, and no one I suits them all. So ρ is measured, by least squares with fading:
+
+        ρ = (Σ u y + ρ₀ ε) / (Σ u² + ε)        u = τ − bias, after its delay        y = I q̈
+
+    and I is scaled by ρ₀ / ρ. Both signals are band-passed, so that a push or friction hardly shows. A joint at rest
+    gives no evidence, and its scale returns to 1. The scale falls at once, but rises slowly.
+    """
+
+    def __init__(self, tuning: Tuning, adaptation: Adaptation, joints: Joints, observer: Observer) -> None:
+        T, R, n = tuning.period, tuning.reaction, len(joints.names)
+        fast, slow, fading = (-math.expm1(-T / lag) for lag in (0.42 * R, 2.25 * R, adaptation.memory))
+        growth = 2 ** (T / adaptation.doubling)
+        self._rates = _Rates(fast, slow, 1 - fading, growth, adaptation.loop_gain)
+        prior = (adaptation.evidence * joints.max_torque) ** 2 / fading
+        # Joints that share motors have one motion that is far lighter than the rest, and that ρ does not show.
+        most = np.where(np.count_nonzero(tuning.drives.rotors, axis=1) > 1, 1, adaptation.most_scale)
+        self._first = records(_JOINT, n, prior=prior, scale=1, most_scale=most)
+        self._observer, self._shares, self._rotors = observer, torque_shares(tuning, 0.2 * R), tuning.drives.rotors
+        self._joints, self._signals = self._first.copy(), np.zeros((2, n), _SIGNAL)
+
+    def reset(self) -> None:
+        """After the observer's."""
+        self._joints[:], self._signals[:] = self._first, 0
+        self._signals["fast"][0] = self._signals["slow"][0] = -self._observer.estimates["d"]
+
+    def scaled(self, inertia: Array, M: Array, t: float, dq: Array) -> Array:
+        """`inertia`, as this sample corrects it. Call it before the observer's `update`."""
+        observer, state = self._observer, (self._joints, self._signals, self._rates)
+        past = observer.estimates, observer.sent, self._shares
+        return _scaled(*state, inertia, M, self._rotors, dq, observer.elapsed(t), *past)
+
+
+@kernel
+def _learn(joints: _Joints, signals: _Signals, r: _Rates, efforts: Vector, answers: Vector) -> None:
+    passed = np.empty(2)
+    for i, joint in enumerate(joints):
+        for k, value in enumerate((efforts[i], answers[i])):
+            signal = signals[k, i]
+            signal.fast += r.fast * (value - signal.fast)
+            signal.slow += r.slow * (signal.fast - signal.slow)
+            passed[k] = signal.fast - signal.slow
+        u, y = passed
+        joint.uu, joint.uy = r.keeping * joint.uu + u * u, r.keeping * joint.uy + u * y
+        relative = (joint.uy / r.loop_gain + joint.prior) / (joint.uu + joint.prior)  # ρ / ρ₀
+        joint.scale = min(max(1 / max(relative, 1 / joint.most_scale), _LEAST_SCALE), r.growth * joint.scale)
+
+
+@kernel
+def _scaled(
+    joints: _Joints,
+    signals: _Signals,
+    rates: _Rates,
+    inertia: Matrix,
+    M: Matrix,
+    rotors: Matrix,
+    dq: Vector,
+    dt: float,
+    last: Estimates,
+    sent: Matrix,
+    shares: Vector,
+) -> Matrix:
+    if dt:
+        # y is taken through the whole inertia, so that what one joint does to another is not that one's answer.
+        whole = M + rotors
+        answers = times(whole, dq - last["dq"]) / dt * np.diag(inertia) / np.diag(whole)
+        _learn(joints, signals, rates, times(sent.T, shares) - last["bias"], answers)
+    root = np.sqrt(joints["scale"])
+    return inertia * np.outer(root, root)
