@@ -29,12 +29,13 @@ class _Rates(NamedTuple):
 class Liveliness:
     """The guard's loop has the gain ρ = I b, where b is the acceleration for each Nm of a quick change of torque.
 
-    Among real drives b varies twentyfold, and no one I suits them all. So ρ is measured, by least squares with fading:
+    Among real drives b varies twentyfold, and no one I suits them all. So ρ is measured, from sums that fade:
 
-        ρ = (Σ u y + ρ₀ ε) / (Σ u² + ε)        u = τ − bias, after its delay        y = I q̈
+        ρ = (Σ |u y| + ρ₀ ε) / (Σ u² + ε)      u = τ − bias, after its delay        y = I q̈
 
-    and I is scaled by ρ₀ / ρ. Both signals are band-passed, so that a push or friction hardly shows. A joint at rest
-    gives no evidence, and its scale returns to 1. The scale falls at once, but rises slowly.
+    and I is scaled by ρ₀ / ρ. Both signals are band-passed, so that a push or friction hardly shows, and their sign
+    is dropped, so that an unknown delay does not either. A joint at rest gives no evidence, and its scale returns to 1.
+    The scale falls at once, but rises slowly.
     """
 
     def __init__(self, tuning: Tuning, adaptation: Adaptation, joints: Joints, observer: Observer) -> None:
@@ -71,7 +72,7 @@ def _learn(joints: _Joints, signals: _Signals, r: _Rates, efforts: Vector, answe
             signal.slow += r.slow * (signal.fast - signal.slow)
             passed[k] = signal.fast - signal.slow
         u, y = passed
-        joint.uu, joint.uy = r.keeping * joint.uu + u * u, r.keeping * joint.uy + u * y
+        joint.uu, joint.uy = r.keeping * joint.uu + u * u, r.keeping * joint.uy + abs(u * y)
         relative = (joint.uy / r.loop_gain + joint.prior) / (joint.uu + joint.prior)  # ρ / ρ₀
         joint.scale = min(max(1 / max(relative, 1 / joint.most_scale), _LEAST_SCALE), r.growth * joint.scale)
 

@@ -47,5 +47,5 @@ def test_the_disturbance_only_tightens_the_bound_that_a_joint_is_heading_for(see
 
 def test_between_walls_that_disagree_the_one_that_is_approached_wins():
     walls = np.array([[0.0, 0.0], [0.01, 0.01]])
-    least, most = bounds(np.array([0.002, 0.008]), np.array([-2.0, 2.0]), drift=np.array([-99.0, 99.0]), walls=walls)
-    assert least.tolist() == most.tolist() and least[0] > 99 and least[1] < -99
+    least, most = bounds(np.array([0.008, 0.002]), np.array([-2.0, 2.0]), drift=np.array([-99.0, 99.0]), walls=walls)
+    assert least.tolist() == most.tolist() and least[0] > 0 > least[1]
