@@ -74,7 +74,7 @@ def xi_computed_torque(p: Problem) -> Effort:
     # On a limit J = 0 would cancel the feedback and abandon the joint. Push it back as `xi-direct` does.
     torque -= p.space.outside(p.state.q) * p.kp * p.space.xi_max
     inertia = p.model.M.diagonal()
-    return Effort(torque, inertia * p.kp, inertia * (p.kd + 2 * abs(x.dJ / x.J)))
+    return Effort(torque, inertia * p.kp, inertia * p.kd)
 
 
 def classical(p: Problem) -> Effort:

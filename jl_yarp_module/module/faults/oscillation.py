@@ -21,15 +21,21 @@ class _Pattern(NamedTuple):
     longest: float  # s from one turn to the next
     torque: float  # the least swing, as a share of max_torque
     driven: bool = False  # only if our torque puts energy in
+    angle: float = 0.5  # degrees: the least swing of the joint
 
 
 # A person may lead a limb slowly to and fro. Our torque then takes energy out, and is no more than a rated push needs.
-_PATTERNS = _Pattern(0.4, 0.2), _Pattern(0.8, 0.9), _Pattern(0.8, 0.2, driven=True), _Pattern(1.5, 0.6, driven=True)
+_PATTERNS = (
+    _Pattern(0.4, 0.2),
+    _Pattern(0.8, 0.9),
+    _Pattern(0.8, 0.2, driven=True),
+    _Pattern(1.5, 0.6, driven=True),
+    _Pattern(0.8, 0.08, driven=True, angle=5.0),
+)
 _DRIVING = 0.2  # the net work of our torque, over all that it does either way
 _LASTS, _MEMORY = 2.0, 5.0  # s
 _TURNS = 4  # at least: a push that comes and goes makes fewer
-_ANGLE = 0.5  # degrees: the least swing of the joint
-_COMMAND_ANGLE, _COMMAND_TORQUE = 0.05, 0.02  # and of a command
+_COMMAND_ANGLE, _COMMAND_TORQUE = 0.05, 0.02  # the least swings of a command
 _HARMONICS = 3  # turns that each turn of a command may explain
 _DYING = 0.5  # the last swing over the first
 _EVERY = 0.1  # s between looks. To keep the tick short, each is for one pattern in the most restless joint
@@ -56,7 +62,7 @@ class Oscillation:
         if now.t - self._looked < _EVERY:
             return None
         self._looked, ringing = now.t, self._ringing / self._joints.max_torque
-        if ringing[i := int(ringing.argmax())] < 3 * _PATTERNS[0].torque:
+        if ringing[i := int(ringing.argmax())] < 3 * min(pattern.torque for pattern in _PATTERNS):
             return None
         return self._judge(i, next(self._patterns))
 
@@ -67,7 +73,7 @@ class Oscillation:
         if not (torques := _unbroken(torques, pattern.longest)):
             return None
         errors = [one.q[i] - (0 if filtering else one.asked[i]) for one in recent]
-        if not (angles := _unbroken(turns(times, errors, _ANGLE * joints.degree[i]), pattern.longest)):
+        if not (angles := _unbroken(turns(times, errors, pattern.angle * joints.degree[i]), pattern.longest)):
             return None
         swing = abs(angles[-1].value - angles[-2].value)
         if swing < _DYING * abs(angles[1].value - angles[0].value) or len(angles) <= _HARMONICS * self._commanded(
