@@ -29,10 +29,11 @@ from jl_yarp_module.scenario.local_run import LocalRig
 from .table import print_table
 
 MODELS = {"ideal": "iCubGazeboV2_5", "geared": "iCubGenova11"}
-# Name, points a second, noise in degrees, and vectors in a message.
+# Name, points a second, noise in degrees, vectors in a message, and any jitter in seconds.
 STREAMS = [
     ("Positions at 100 Hz", 100, 0.0, 1),
     ("Positions at 50 Hz", 50, 0.0, 1),
+    ("Positions at 50 Hz, jitter of ±5 ms", 50, 0.0, 1, 0.01),
     ("Positions at 30 Hz", 30, 0.0, 1),
     ("Positions at 30 Hz, noise of 0.3°", 30, 0.3, 1),
     ("With speeds and accelerations at 50 Hz", 50, 0.0, 3),
@@ -48,15 +49,16 @@ def started(config: Config) -> LocalRig:
     return rig
 
 
-def stream(config: Config, rate: float, noise: float, vectors: int) -> list[float]:
+def stream(config: Config, rate: float, noise: float, vectors: int, jitter: float = 0.0) -> list[float]:
     """The lag of the reference and of the latest joint in ms, and the rms acceleration that noise adds."""
     rig, random, rows, sent = started(config), np.random.default_rng(0), [], 0
     space, pose = rig.supervisor.controller.space, np.array(rig.do("get ref"))
     amplitude = np.copysign(np.minimum(_AMPLITUDE, np.degrees(space.delta) / 3), np.degrees(space.q0) - pose)
     wave = Sinusoid(pose + amplitude, amplitude, _HERTZ, -np.pi / 2)
     times = np.arange(0, _SECONDS, config.period)
+    lateness = np.random.default_rng(1).uniform(-jitter / 2, jitter / 2, len(times) + 1)
     for t in times:
-        if sent / rate <= t + 1e-9:
+        if sent / rate + lateness[sent] <= t + 1e-9:
             message = np.array(wave(sent / rate)[:vectors])
             message[0] += random.normal(0, noise, len(config.joints))
             rig.commands.stream_reference(message.tolist())

@@ -17,7 +17,8 @@ SLOWEST = 0.5  # s between points that still count as one motion
 _AVERAGED = 10  # points, for the stream's interval and its noise
 _JITTER = 0.01  # s that a point may be late, and still join smoothly
 _CLOCK_GAIN = 0.15  # the share of a point's lateness that is taken as the sender's, and not as the network's
-_QUICKEST_POLE = 60.0  # 1/s
+_QUICKEST_POLE = 120.0  # 1/s
+_BRISK = 0.02  # s between points, from which the quickest pole leaves no ripple worth the lag
 _RETUNING = 0.25  # s for the pole to change by a factor of e
 _NOISE_ALLOWED = 40.0  # °/s², rms: the acceleration that a stream's noise may cause
 _CATCHING_UP = 0.1  # s behind, at `speed`: the points are then a target to move to, and no motion to keep up with
@@ -115,7 +116,7 @@ class Stream:
         """Through two lags of pole p, noise of size σ becomes an acceleration of about σ p² / 2."""
         noise = float(np.max(np.sqrt(self._variance) / self._joints.degree))
         quiet = math.sqrt(2 * _NOISE_ALLOWED / noise) if noise else math.inf
-        return max(min(quiet, 1 / interval, _QUICKEST_POLE), Move.POLE)
+        return max(min(quiet, _QUICKEST_POLE * min(_BRISK / interval, 1) ** 2), Move.POLE)
 
 
 def _carried(motion: Motion, seconds: float) -> Motion:
