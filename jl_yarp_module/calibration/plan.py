@@ -25,7 +25,8 @@ class Wave(NamedTuple):
 
 
 # Slow for friction and weight, then faster for inertia and delay. The last is not fitted to, and checks the fit.
-WAVES = (Wave(0.25, 24, 5.0), Wave(1.0, 45, 2.5), Wave(3.0, 40, 2.0), Wave(5.0, 30, 2.0), Wave(1.7, 40, 3.0))
+# The fastest is small, since an iCub 2's leg resonates on its hip's cable near 5 Hz.
+WAVES = (Wave(0.25, 24, 5.0), Wave(1.0, 45, 2.5), Wave(3.0, 40, 2.0), Wave(5.0, 16, 2.0), Wave(1.7, 40, 3.0))
 _RETURN = 1.5  # s, to the start pose
 
 
