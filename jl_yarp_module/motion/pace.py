@@ -15,6 +15,7 @@ from ..control.arrays import Array
 from ..control.controller import Controller
 from ..control.model.transmission import coupling_matrix
 from ..description.motors import DriveFigures, drive_figures, motor_drive
+from .braking import Braking
 from .smoothing import STEP
 
 _SPEED_SHARE = 0.95  # of max_speed, and
@@ -40,11 +41,13 @@ def bounds(controller: Controller, curve: Array, asked: float) -> Iterator[Bound
     dq = np.gradient(curve, STEP, axis=0)
     ddq = np.gradient(dq, STEP, axis=0)
     yield Bound("max_speed", np.minimum(asked, _SPEED_SHARE * joints.max_speed / np.maximum(abs(dq), 1e-9)))
-    inertial, weight = np.empty_like(curve), np.empty_like(curve)
+    braking, (inertial, weight, stoppable) = Braking(controller), np.empty((3, *curve.shape))
     for i, q in enumerate(curve):
         model.update(q, dq[i])
         moving, weight[i] = model.M.dot(ddq[i]) + model.bias, model.gravity()
         inertial[i] = moving - weight[i]
+        stoppable[i] = braking.highest_rates(model.M, weight[i], q, dq[i], ddq[i], asked)
+    yield Bound("braking distance", stoppable)
 
     def highest(load: Callable[[Array], Array], cap: Array) -> Array:
         return _highest_rate(lambda r: abs(load(r)) <= _TORQUE_SHARE * cap, np.full_like(curve, asked))

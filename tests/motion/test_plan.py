@@ -145,6 +145,14 @@ def test_a_motion_is_slowed_to_what_the_motors_can_do(tmp_path, changes, cap):
     assert (torques[rounds > 0] > 0.999).mean() < 0.05 and torques.max() > 0.5
 
 
+def test_a_motion_is_slowed_where_the_guard_would_hold_it_back(tmp_path):
+    bench = Bench(tmp_path, leg(joints={"r_hip_pitch": {"max_torque": 9}}))
+    samples, _ = bench.play(bench.plan(T[:135], r_hip_pitch=swing(T[:135], 11, 25, 1.5)))
+    assert "r_hip_pitch's braking distance slows the motion" in bench.notes
+    trailing = np.degrees([sample.robot.q[0] - sample.output.reference[0] for sample in samples])
+    assert abs(trailing).max() < 5  # it is 12° at the speed that the torque alone allows
+
+
 def test_rounds_are_joined_by_gentle_approaches_and_the_joint_follows(bench):
     plan = bench.plan(T[:101], repeat=2, r_knee=swing(T[:101]))
     samples, rounds = bench.play(plan)
