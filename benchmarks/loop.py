@@ -92,7 +92,7 @@ def machine_times() -> Array:
 
 def missed(times: Array, period: float) -> float:
     """The share of periods that went by with no tick of their own."""
-    return max(1 - (len(times) - 1) * period / (times[-1] - times[0]), 0.0)
+    return max(1 - (len(times) - 1) * period / (times[-1] - times[0]), 0.0) if len(times) > 1 else 1.0
 
 
 def latency(processes: network.Processes, ours: StillBoards, theirs: StillBoards, seconds: float) -> None:
@@ -127,20 +127,21 @@ def deadlines(
         client.start()
         before = machine_times()
         ((times, _, cpu),) = watch(seconds, (ours, module))
-        stolen = (spent := machine_times() - before)[-1] / spent.sum()
+        stolen = (spent := machine_times() - before)[-1] / max(spent.sum(), 1)
         status = client.status()
     confine_all_threads(every)
     idler.send_signal(signal.SIGINT), idler.wait()
     module.terminate(), module.wait()
     ours.period = None
     woke = np.array(processes.log(idler).split(), dtype=float)
-    floor = missed(woke[(woke >= times[0]) & (woke <= times[-1])], 1 / rate)
+    first, last = (times[0], times[-1]) if len(times) else (0.0, 0.0)  # it may have faulted at once
+    floor = missed(woke[(woke >= first) & (woke <= last)], 1 / rate)
     share, allowed = missed(times, 1 / rate), 2 * floor + 0.001
     ending = "" if status["fault"] == "none" else f", then `{status['fault']}`"
     return {
         "Joints": str(ours.joints),
         "Hz": str(rate),
-        "Lasted": f"{times[-1] - times[0]:.0f} s{ending}",
+        "Lasted": f"{last - first:.0f} s{ending}",
         "Missed": f"{share:.2%}",
         "Empty loop": f"{floor:.2%}",
         "Allowed": f"{allowed:.2%}",

@@ -74,11 +74,12 @@ def tsid_solve(config: Config, controller: Controller) -> Callable[[float, Array
 
 
 def microseconds(call: Callable[[float, Array, Array], Any], states: list[State]) -> Array:
+    """Of processor time, which leaves out the time that a busy machine gives to others."""
     taken = []
     for state in states:
-        before = time.perf_counter()
+        before = time.thread_time()
         call(*state)
-        taken.append(time.perf_counter() - before)
+        taken.append(time.thread_time() - before)
     return np.array(taken) * 1e6
 
 

@@ -80,7 +80,7 @@ class StillBoards:
     def torques(self, part: _Part | None = None) -> tuple[Array, Array]:
         """When they came, and how long after the latest broadcast."""
         received, sent = np.array((part or self).received[:]), np.array(self._sent[:])
-        received = received[received > sent[0]]
+        received = received[received > sent[0]] if len(sent) else received[:0]
         return received, received - sent[np.searchsorted(sent, received) - 1]
 
     def _broadcast(self) -> None:
