@@ -15,7 +15,7 @@ from tests.lab import eventually
 SHORTENED = """
 import sys
 from jl_yarp_module.cli import main
-from jl_yarp_module.experiments import paper
+from jl_yarp_module.demo import paper
 step, sinusoid, push = paper.experiments()
 paper.experiments = lambda: [step, sinusoid.model_copy(update={"duration": 5.5}), push]
 sys.exit(main())
