@@ -1,0 +1,39 @@
+"""The least margin that a search finds inside the envelope, with the choices that replay it."""
+
+import argparse
+import json
+from collections.abc import Iterator
+from pathlib import Path
+
+from jl_yarp_module.campaign.campaign import Campaign, ClosedLoop
+from jl_yarp_module.campaign.worst_case import worst_case
+
+from .rated import shipped
+from .table import print_table
+
+LIMBS = ("leg-sim", "whole-leg", "arm")
+KINDS = ("voltage", "current", "compensated", "ideal")
+
+
+def closed_loop(limb: str, kind: str) -> ClosedLoop:
+    return ClosedLoop(Campaign(shipped(limb, "ideal" if kind == "ideal" else "geared")))
+
+
+def rows(args: argparse.Namespace) -> Iterator[list[object]]:
+    for limb in args.limbs:
+        for kind in args.drives:
+            outcome, choices = worst_case(closed_loop(limb, kind), kind, args.runs, args.seed)
+            if args.keep:
+                with args.keep.open("a") as file:
+                    print(json.dumps([limb, kind, choices], separators=(",", ":")), file=file)
+            yield [limb, kind, args.runs, f"{outcome.margin:.2f}°", outcome.joint]
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--limbs", nargs="+", default=LIMBS, help="shipped configurations")
+    parser.add_argument("--drives", nargs="+", choices=KINDS, default=KINDS)
+    parser.add_argument("--runs", type=int, default=600)
+    parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--keep", type=Path, help="add each case to this file: tests/campaign/worst_cases.jsonl")
+    print_table(["Configuration", "Drives", "Runs", "Least margin", "At"], rows(parser.parse_args()))
