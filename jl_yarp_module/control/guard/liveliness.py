@@ -91,10 +91,18 @@ def _scaled(
     sent: Matrix,
     shares: Vector,
 ) -> Matrix:
+    n = len(dq)
     if dt:
         # y is taken through the whole inertia, so that what one joint does to another is not that one's answer.
-        whole = M + rotors
-        answers = times(whole, dq - last["dq"]) / dt * np.diag(inertia) / np.diag(whole)
-        _learn(joints, signals, rates, times(sent.T, shares) - last["bias"], answers)
-    root = np.sqrt(joints["scale"])
-    return inertia * np.outer(root, root)
+        efforts, answers = times(sent.T, shares), np.zeros(n)
+        for i in range(n):
+            for j in range(n):
+                answers[i] += (M[i, j] + rotors[i, j]) * (dq[j] - last[j].dq) / dt
+            answers[i] *= inertia[i, i] / (M[i, i] + rotors[i, i])
+            efforts[i] -= last[i].bias
+        _learn(joints, signals, rates, efforts, answers)
+    root, scaled = np.sqrt(joints["scale"]), np.empty((n, n))
+    for i in range(n):
+        for j in range(n):
+            scaled[i, j] = inertia[i, j] * (root[i] * root[j])
+    return scaled

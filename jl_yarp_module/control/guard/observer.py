@@ -44,10 +44,8 @@ class Observer:
 
     def __init__(self, tuning: Tuning, joints: int) -> None:
         self._T = T = tuning.period
-        omega, zeta = tuning.observer_rate, tuning.observer_damping
-        p1, p2 = (cmath.exp(omega * T * (sign * cmath.sqrt(zeta**2 - 1) - zeta)) for sign in (1, -1))  # its poles
         sigmas = (-math.expm1(-T / lag) for lag in (tuning.settling, tuning.recent_lag, tuning.expected_lag))
-        self._gains = _Gains((1 - p1 * p2).real, ((1 - p1) * (1 - p2)).real, *sigmas)
+        self._gains = _Gains(*observer_gains(tuning), *sigmas)
         self._shares = torque_shares(tuning, tuning.lag)
         self.sent = np.zeros((len(self._shares), joints))  # newest first
         self.estimates = records(ESTIMATE, joints)
@@ -104,6 +102,13 @@ def _push(sent: Matrix, torque: Vector) -> None:
     for age in range(len(sent) - 1, -1, -1):
         for i in range(len(torque)):
             sent[age, i] = sent[age - 1, i] if age else torque[i]
+
+
+def observer_gains(tuning: Tuning) -> tuple[float, float]:
+    """α and β, from the poles that ω and the damping give."""
+    turn, zeta = tuning.observer_rate * tuning.period, tuning.observer_damping
+    p1, p2 = (cmath.exp(turn * (sign * cmath.sqrt(zeta**2 - 1) - zeta)) for sign in (1, -1))
+    return (1 - p1 * p2).real, ((1 - p1) * (1 - p2)).real
 
 
 def torque_shares(tuning: Tuning, lag: float) -> Array:
