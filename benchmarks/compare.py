@@ -10,7 +10,8 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from jl_yarp_module import Controller
-from jl_yarp_module.campaign.campaign import Campaign, Outcome, run_campaign
+from jl_yarp_module.campaign.campaign import Campaign, ClosedLoop, Outcome, run_campaign
+from jl_yarp_module.campaign.cost import cost_of_strokes
 from jl_yarp_module.config import Config
 from jl_yarp_module.control.arrays import Array
 from jl_yarp_module.control.references import Move, Reference, Sinusoid
@@ -24,7 +25,8 @@ from .table import print_table
 
 Maker = Callable[[Config], Controller]
 TUNING_SEED = 1
-ROUNDS = ((5, 4), (30, 1))  # of tuning: the draws for each setting, and how many settings go on
+ROUNDS = ((4, 1, 4), (30, 3, 1))  # of tuning: the draws and the runs of strokes for each setting, and how many go on
+STROKES, REACH = 9, 0.9  # runs, and the share of each range that they cover
 
 
 def leg(drives: str) -> Config:
@@ -45,18 +47,26 @@ def outcomes(make: Maker, config: Config, draws: int, seed: int, jobs: int = JOB
     return list(run_campaign(Campaign(config, seed=seed, make_controller=make), draws, jobs))
 
 
+def cost(make: Maker, config: Config, draws: int, seed: int) -> tuple[float, float]:
+    """The mean share of ticks changed, and the mean error added, on brisk strokes."""
+    costs = cost_of_strokes(ClosedLoop(Campaign(config, seed=seed, make_controller=make)), draws, REACH)
+    return float(np.mean([one.changed for one in costs])), float(np.mean([max(one.added, 0) for one in costs]))
+
+
 def tuned(method: type, config: Config) -> dict[str, float]:
-    """On draws of its own: the fewest failures, then the smallest standoff, then the best worst margin."""
+    """On draws of its own: the fewest failures, then the least of the standoff and the added error together."""
     grid = method.GEARED_GRID if config.geared else method.GRID
     settings = [dict(zip(grid, point, strict=True)) for point in itertools.product(*grid.values())]
 
-    def score(gains: dict[str, float], draws: int, last: bool) -> tuple[float, ...]:
-        found = outcomes(partial(method, **gains), config, draws, TUNING_SEED, jobs=1)
-        failures, worst = sum(one.failed for one in found), min(one.margin for one in found)
-        return (failures, gains["standoff"], -worst) if last else (failures, gains["standoff"] - worst)
+    def score(gains: dict[str, float], draws: int, strokes: int) -> tuple[float, ...]:
+        make = partial(method, **gains)
+        found, (_, added) = outcomes(make, config, draws, TUNING_SEED, jobs=1), cost(make, config, strokes, TUNING_SEED)
+        # A few draws seldom fail, so in the first round the margin stands in for safety.
+        margin = min(one.margin for one in found) if strokes == 1 else 0
+        return sum(one.failed for one in found), gains["standoff"] + added - margin
 
-    for draws, kept in ROUNDS:
-        settings = sorted(settings, key=partial(score, draws=draws, last=kept == 1))[:kept]
+    for draws, strokes, kept in ROUNDS:
+        settings = sorted(settings, key=partial(score, draws=draws, strokes=strokes))[:kept]
     return settings[0]
 
 
@@ -118,7 +128,9 @@ def rows(makers: dict[str, Maker], config: Config, draws: int, margins: dict[str
         margins[name] = np.array([outcome.margin for outcome in found])
         failures = sum(one.crossed for one in found), sum(one.ringing.rang for one in found)
         experiments = (measure(make, config) for measure in (breakaway, tracking, usable_range))
-        yield [name, *failures, f"{margins[name].min():.1f}°", *experiments]
+        changed, added = cost(make, config, STROKES, seed=0)
+        costs = ["", ""] if name.endswith("bare") else [f"{changed:.0%}", f"{added:.1f}°"]
+        yield [name, *failures, f"{margins[name].min():.1f}°", *costs, *experiments]
 
 
 def plot(margins: dict[str, dict[str, Array]]) -> None:
@@ -143,7 +155,7 @@ def main() -> None:
     for drives in ("geared", "ideal"):
         config = leg(drives)
         header = [f"Method, {drives} drives", f"Crossings in {args.draws}", "Ringing", "Worst margin"]
-        header += ["Breakaway push", "Tracking error", "Usable range"]
+        header += ["Ticks changed", "Error added", "Breakaway push", "Tracking error", "Usable range"]
         if args.ablations:
             parts: dict[str, Maker] = {name: partial(ablated, **changes) for name, changes in ABLATIONS.items()}
             print_table(header, rows(parts | {"no barrier": without_barrier}, config, args.draws, {}))

@@ -12,7 +12,7 @@ from jl_yarp_module.config import Config
 from jl_yarp_module.control.arrays import Array
 from jl_yarp_module.control.controller import Output
 from jl_yarp_module.control.guard.guard import Guard
-from jl_yarp_module.control.guard.projection import Verdict, project
+from jl_yarp_module.control.guard.projection import Mask, Verdict, project
 from jl_yarp_module.control.guard.tuning import Approach, Tuning
 from jl_yarp_module.control.joints import Joints
 from jl_yarp_module.control.laws import Effort, Problem
@@ -33,7 +33,13 @@ class Baseline(Controller):
 
     def step(self, t: float, q: ArrayLike, dq: ArrayLike) -> Output:
         output = super().step(t, q, dq)
-        torque = self.limit(output.torque, self._stops - TOWARD * q, TOWARD * dq, **self.gains)
+        return self._limited(output, output.torque, dq)
+
+    def filter(self, t: float, q: ArrayLike, dq: ArrayLike, wish: ArrayLike, held: Mask | None = None) -> Output:
+        return self._limited(super().step(t, q, dq), np.asarray(wish), dq)
+
+    def _limited(self, output: Output, wish: Array, dq: ArrayLike) -> Output:
+        torque = self.limit(wish, self._stops - TOWARD * output.q, TOWARD * dq, **self.gains)
         return output._replace(torque=torque.clip(-self.cap, self.cap))
 
     def limit(self, wish: Array, x: Array, v: Array, **gains: float) -> Array:
@@ -136,6 +142,7 @@ ABLATIONS = {
     "no drift term": {"caution": 0},
     "no model of delay and lag": {"delay": 0, "lag": 0},
     "no braking curve": {"braking_share": 1e9},
+    "no measure of liveliness": {"adaptation": None},
     "no memory of rebounds": {"halving_rebound": np.inf},
 }
 

@@ -82,7 +82,12 @@ def holds(tuning: Tuning, claim: Claim) -> bool:
 
     for tick in range(WINDOW):
         allowed, speeds = parts(x, v, d)
-        known += [x + claim.overshoot * one, v + claim.max_speed * one, *speeds, *(most - torques[PAST + tick] for most in allowed)]
+        known += [
+            x + claim.overshoot * one,
+            v + claim.max_speed * one,
+            *speeds,
+            *(most - torques[PAST + tick] for most in allowed),
+        ]
         before, places = v, []
         for step in range(STEPS):
             late = math.floor((step * dt * 1000 - claim.delay) / (T * 1000) + 1e-9)

@@ -21,6 +21,7 @@ STROKES, STROKE_TIME = 6, (0.5, 0.9)  # s
 STROKE_SPEED = 130.0  # °/s, and at most this share of max_speed:
 _OF_MAX_SPEED = 0.8
 _CLEARANCE = 10.0  # degrees inside the coupled limits
+_ROUNDING = 1e-6  # Nm: a solver that changes nothing still rounds
 _SLOWER, _SLOWEST = 1.15, 8.0
 
 
@@ -35,17 +36,17 @@ class Cost:
     law: float  # the error of the configuration's own law, from its first tick
 
 
-def strokes(loop: ClosedLoop, case: Case) -> Motion:
-    """Minimum-jerk moves, one after another, among random poses in the middle half of each range."""
+def strokes(loop: ClosedLoop, case: Case, share: float = 0.5) -> Motion:
+    """Minimum-jerk moves, one after another, among random poses in the middle `share` of each range."""
     joints, coupled, period = loop.controller.joints, loop.controller.coupled, loop.plant.period
-    random, quarter = np.random.default_rng([case.seed, case.index, 5]), (joints.high - joints.low) / 4
+    random, edge = np.random.default_rng([case.seed, case.index, 5]), (1 - share) / 2 * (joints.high - joints.low)
     fastest = np.minimum(STROKE_SPEED * joints.degree, _OF_MAX_SPEED * joints.max_speed)
 
     def pose() -> Array:
         for _ in range(10_000):
-            if not coupled.broken(q := random.uniform(joints.low + quarter, joints.high - quarter), -_CLEARANCE):
+            if not coupled.broken(q := random.uniform(joints.low + edge, joints.high - edge), -_CLEARANCE):
                 return q
-        raise ConfigError("coupled_limits: they leave no room for strokes in the middle half of the ranges")
+        raise ConfigError("coupled_limits: they leave no room for strokes in the middle of the ranges")
 
     poses, times = [pose()], random.uniform(*STROKE_TIME, STROKES)
     for seconds in times:
@@ -78,13 +79,18 @@ def cost_of(loop: ClosedLoop, case: Case, motion: Motion) -> Cost:
     return Cost(slowdown, float(error.max()), float((filtered - error).max()), changed, float(law.max()))
 
 
+def cost_of_strokes(loop: ClosedLoop, draws: int, share: float = 0.5) -> list[Cost]:
+    """On the plants of the campaign's first draws."""
+    return [cost_of(loop, case, strokes(loop, case, share)) for case in map(loop.draw, range(draws))]
+
+
 def _follow(
     loop: ClosedLoop, case: Case, path: Array, plain: PlainController | None, guard: Controller | None
 ) -> tuple[Array, float]:
     """Each joint's rms error, and the share of ticks changed: under one controller, or one behind the other."""
     plant, joints = loop.plant, loop.controller.joints
     speeds = np.gradient(path, plant.period, axis=0)
-    references = list(map(Desired, path, speeds, np.gradient(speeds, plant.period, axis=0)))
+    references = [Desired(*row) for row in zip(path, speeds, np.gradient(speeds, plant.period, axis=0), strict=True)]
     plant.reset(with_start(case, joints, path[0]).plant)
     if guard:
         guard.reset(0.0, plant.q, plant.dq)
@@ -97,6 +103,6 @@ def _follow(
         if guard:
             torque = (guard.step(plant.t, q, dq) if wish is None else guard.filter(plant.t, q, dq, wish)).torque
         assert torque is not None
-        changed += wish is not None and not np.array_equal(torque, wish)
+        changed += wish is not None and bool(abs(torque - wish).max() > _ROUNDING)
         plant.advance(torque)
     return np.sqrt(np.mean(np.square(errors), axis=0)), changed / len(path)

@@ -11,7 +11,7 @@ from ..control.arrays import Array
 from ..description.simulator import DriveKind
 from ..sim.plant.push import Push
 from .campaign import ClosedLoop, Outcome
-from .envelope import Case, Envelope, inside_coupled_limits, with_start
+from .envelope import Case, inside_coupled_limits, with_start
 
 DURATION = 1.6  # s
 _DWELL = (0.01, 0.6)  # s for which a torque is asked, on a logarithmic scale

@@ -75,7 +75,7 @@ def build_parser() -> argparse.ArgumentParser:
     add = command(
         "campaign",
         "simulation:campaign",
-        "simulate many random robots and pushes, and count crossed limits and vibrations",
+        "simulate many random robots and pushes, and report crossed limits, vibrations and the guard's cost",
         _configuration("leg-sim.yaml"),
     )
     add("--draws", type=_at_least(int, 1), default=1000, metavar="N", help="how many random runs (%(default)s)")
@@ -108,6 +108,8 @@ def build_parser() -> argparse.ArgumentParser:
         metavar="KIND",
         help=f"kinds of drive to draw from: {', '.join(kinds)} (the robot's own)",
     )
+    about = "how many runs of brisk motion measure what the guard costs (%(default)s)"
+    add("--strokes", type=_at_least(int, 0), default=3, metavar="N", help=about)
     add("--pressed", action="store_true", help="press every joint into a limit, where it must stand still")
     add("--out", type=Path, default=Path("campaign-failures"), help="folder for the failing cases (%(default)s)")
 

@@ -5,6 +5,7 @@ import tempfile
 from argparse import Namespace
 from collections.abc import Iterable
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from ..description.units import TURNING, symbols
 from ..errors import ConfigError
@@ -12,6 +13,9 @@ from ..recording.run import SUMMARY_HEADER, Run
 from ..recording.telemetry import Fields
 from ..scenario.scenario import Scenario, load_scenario, record
 from .shared import configuration, overrides, print_table
+
+if TYPE_CHECKING:
+    from ..campaign.campaign import Campaign
 
 
 def simulate(args: Namespace) -> None:
@@ -52,6 +56,8 @@ def campaign(args: Namespace) -> int:
     print(f"{sum(outcome.ringing.rang for outcome in outcomes)} of {args.draws} draws rang: a joint kept vibrating.")
     unit = symbols(config.urdf.joints[worst.joint].unit) if worst.joint in config.joints else TURNING
     print(f"The least margin was {worst.margin:.2f}{unit.position}, at {worst.joint} in case {worst.case.index}.")
+    if args.strokes:
+        _print_cost(plan, args.strokes)
     failures = sorted((outcome for outcome in outcomes if outcome.failed), key=lambda outcome: outcome.margin)
     files = [args.out / f"seed-{args.seed}-case-{outcome.case.index}.yaml" for outcome in failures]
     for outcome, file in zip(failures, files, strict=True):
@@ -60,6 +66,25 @@ def campaign(args: Namespace) -> int:
     if failures:
         print(f"Replay one: jl-yarp simulate {files[0]}")
     return int(bool(failures))
+
+
+def _print_cost(plan: "Campaign", draws: int) -> None:
+    from ..campaign.campaign import ClosedLoop
+    from ..campaign.cost import cost_of_strokes
+
+    try:
+        costs = cost_of_strokes(ClosedLoop(plan), draws)
+    except ConfigError as error:
+        print(f"The guard's cost was not measured: {error}")
+        return
+    changed, added = max(cost.changed for cost in costs), max(0.0, *(cost.added for cost in costs))
+    print(f"In the worst of {draws} runs of brisk strokes in mid-range, the guard changed {changed:.1%} of a plain")
+    print(f"controller's ticks, and added {added:.2f}° rms to its error.", end=" ")
+    if plan.config.law != "gravity":
+        print(f"The {plan.config.law} law was {max(cost.law for cost in costs):.2f}° rms off.", end="")
+    print()
+    if (slowdown := max(cost.slowdown for cost in costs)) > 1:
+        print(f"The motors' caps forbid the full pace, so the strokes were played up to {slowdown:.1f} times slower.")
 
 
 def report(args: Namespace) -> None:

@@ -87,7 +87,12 @@ def _end_stops(M: Array, load: Array, wish: Array, bounds: Box, torques: Box, ro
         shortfall = (needed - possible) ** 2 / M.diagonal() * ~weak
         if shortfall[worst := shortfall.argmax()] < _ROUNDING**2:
             return ddq, weak
-        weak[worst], wish[worst], least[worst], most[worst] = True, possible[worst], -_OPEN, _OPEN
+        weak[worst], wish[worst] = True, possible[worst]
+        # It is excused on one side only: a coupled limit may be what drives it at its other wall.
+        if needed[worst] > possible[worst]:
+            least[worst] = -_OPEN
+        else:
+            most[worst] = _OPEN
 
 
 def _with_help(
@@ -99,6 +104,9 @@ def _with_help(
     another's sake.
     """
     n, m, best = len(alone), len(rows), clip(load + M.dot(alone), *torques)
+    missing = clip(alone, walls[0][:n], walls[1][:n]) - alone
+    weak = weak & (abs(missing) > _ROUNDING)  # the others are at their caps too, but may ease off
+    best[weak] = np.where(missing > 0, torques[1], torques[0])[weak]
     (least, most), strong = (side.copy() for side in walls), np.flatnonzero(~weak)
     giving_way = np.array((alone, to_rest, np.zeros(n)))[:, strong].clip(least[strong], most[strong])
     least[strong], most[strong] = giving_way.min(axis=0), giving_way.max(axis=0)
