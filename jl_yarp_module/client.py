@@ -109,6 +109,10 @@ class Client:
         """Bring the reference smoothly to rest, and return when it is."""
         self.wait(_fields(self.call("hold"))["seconds"])
 
+    def shift(self, forward: float, left: float) -> None:
+        """With `base: feet`: move the centre of mass, in metres from the soles' middle, and return when it is there."""
+        self.wait(_fields(self.call("shift", forward, left))["seconds"])
+
     def send_reference(self, q: ArrayLike, dq: ArrayLike | None = None, ddq: ArrayLike | None = None) -> None:
         """One point of a motion. With its speeds, and best with its accelerations too, it is followed with no lag.
 

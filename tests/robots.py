@@ -41,3 +41,7 @@ def icub(joints, **changes):
 
 def icub_model(name):
     return f"package://iCub/robots/{name}/model.urdf"
+
+
+def standing(drive="ideal", **changes):
+    return shipped("standing").changed(drive=drive, **changes)

@@ -20,6 +20,8 @@ def calibrate(args: Namespace) -> None:
     for number in (signal.SIGTERM, signal.SIGHUP):  # so that the clean-up sends `stop`
         signal.signal(number, signal.default_int_handler)
     config, files = configuration(args), results.free_files(args.out.expanduser())
+    if config.on_feet:
+        raise InputError("calibration swings each leg freely. Put the robot on its pole, and add --set base=fixed")
     recording = args.recording or files.recording
     if args.recording:
         config = results.with_recorded_drive(config, recording)

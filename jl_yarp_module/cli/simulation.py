@@ -7,6 +7,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from ..config import Config
 from ..description.units import TURNING, symbols
 from ..errors import ConfigError
 from ..recording.run import SUMMARY_HEADER, Run
@@ -44,6 +45,8 @@ def campaign(args: Namespace) -> int:
     config = configuration(args)
     if reason := missing_torque_caps(config):
         raise ConfigError(reason)
+    if config.on_feet:
+        return _standing_campaign(config, args)
     if any((kind != "ideal") != config.geared for kind in args.drive):
         ours, other = ("geared", "ideal") if config.geared else ("ideal", "geared")
         print(f"The guard is tuned for {ours} drives here. To tune it for {other} ones, add --set drive={other}")
@@ -85,6 +88,32 @@ def _print_cost(plan: "Campaign", draws: int) -> None:
     print()
     if (slowdown := max(cost.slowdown for cost in costs)) > 1:
         print(f"The motors' caps forbid the full pace, so the strokes were played up to {slowdown:.1f} times slower.")
+
+
+def _standing_campaign(config: Config, args: Namespace) -> int:
+    from rich.console import Console
+    from rich.progress import track
+
+    from ..campaign.envelope import Envelope
+    from ..campaign.standing.cases import StandingEnvelope
+    from ..campaign.standing.loop import run_standing
+
+    if args.pressed or tuple(args.delay) != Envelope.delays:
+        raise ConfigError("--pressed and --delay are for a fixed base")
+    envelope = StandingEnvelope(drives=tuple(args.drive)).times(args.push / 0.4)
+    running = run_standing(config, envelope, args.seed, range(args.draws), jobs=min(args.jobs, args.draws))
+    outcomes = list(track(running, "Drawing", total=args.draws, console=Console(stderr=True), transient=True))
+    for word, phrase in (("fell", "fell"), ("crossed", "stood, and crossed a limit"), ("rang", "stood, and rang")):
+        print(f"{sum(getattr(outcome, word) for outcome in outcomes)} of {args.draws} draws {phrase}.")
+    if worst := min((one for one in outcomes if not one.fell), key=lambda one: one.margin, default=None):
+        print(f"The least margin was {worst.margin:.2f}°, at {worst.joint} in case {worst.case.index}.")
+    files = {args.out / f"seed-{args.seed}-case-{one.case.index}.yaml": one.case for one in outcomes if one.failed}
+    for file, case in files.items():
+        args.out.mkdir(parents=True, exist_ok=True)
+        case.scenario(config).save(file)
+    if files:
+        print(f"Replay one: jl-yarp simulate {next(iter(files))}")
+    return int(bool(files))
 
 
 def report(args: Namespace) -> None:

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import replace
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,6 +12,7 @@ from ..config import Config
 from ..errors import ConfigError, InputError, unknown
 from .arrays import Array, any_of, checked, clip, rows_of
 from .coupled import reason_for_no_room, resolve_coupled
+from .footing import Footing
 from .gains import Gains, Values, lightest_inertia
 from .guard.guard import Guard
 from .guard.projection import Mask, Verdict
@@ -27,6 +28,9 @@ from .model.drives import with_light_joints
 from .model.dynamics import Dynamics
 from .references import Hold, Reference
 
+if TYPE_CHECKING:
+    from .standing.balance import Balance
+
 
 class Output(NamedTuple):
     """One tick's torque, and why."""
@@ -39,6 +43,7 @@ class Output(NamedTuple):
     disturbance: Array  # the estimate of pushes, friction and model error
     space: JointSpace
     bare: Array | None = None  # the law's own torque, where the guard softened it
+    footing: Footing | None = None  # with `base: feet`
 
     @property
     def softening(self) -> Array:
@@ -69,6 +74,8 @@ class Controller:
 
     `space` is what the law works in. It is `space_at_limits`, except that after a start on or near a limit it is
     wider for a moment, and narrows at `RETURN_SPEED`.
+
+    With `base: feet` the guard is `balance`, which also balances the robot, whether or not it keeps the limits.
     """
 
     def __init__(
@@ -84,8 +91,18 @@ class Controller:
             raise ConfigError(f"coupled_limits: {reason}")
         lightest = lightest_inertia(self.model, JointSpace(self.joints.low, self.joints.high), tuning.drives)
         tuning = replace(tuning, drives=with_light_joints(config, tuning.drives, lightest, self.joints.max_torque))
-        self._guard, self._handover = make_guard(tuning, self.joints), Handover(self.joints.max_torque)
-        self._gains = Gains(config, self.joints, tuning.drives, self.model)
+        self._gains, self._handover = (
+            Gains(config, self.joints, tuning.drives, self.model),
+            Handover(self.joints.max_torque),
+        )
+        self.balance: Balance | None = None
+        if config.on_feet:
+            from .standing import balance  # only now, so that a fixed base never waits for its kernels
+
+            self.balance = balance.Balance(config, tuning, self.joints)
+            self.model = self.balance.model
+            self._gains.at_least(self.balance.least_stiffness)
+        self._guard = self.balance or make_guard(tuning, self.joints)
         self._n = len(config.joints)
         self._state: State | None = None  # None until `reset`
         self._last: Array | None = None  # the torque sent
@@ -99,6 +116,8 @@ class Controller:
         self._t, self._state = t, state
         self.reference: Reference = Hold(state.q)
         self.model.weld()
+        if self.balance:
+            self.balance.forget()
         self.model.update(state.q, state.dq)
         self._guard.reset(t, state.dq, self.model.bias, self.model.bias if self._last is None else self._last)
         self._handover.cancel()
@@ -118,7 +137,8 @@ class Controller:
         problem, q_d = self._problem(state, reference)
         effort = LAWS[self.law](problem)
         if not self.guarded:
-            wish = self._handover.blend(t, effort.torque, self._last)
+            law = self.balance.soften(problem, effort) if self.balance else effort.torque
+            wish = self._handover.blend(t, law, self._last)
             return self._send(self._capped(wish), Verdict.FREE, wish, state.q, q_d)
         wish = self._handover.blend(t, self._guard.soften(problem, effort), self._last)
         torque, verdict = self._guard.limit(self.model.M, state.q, state.dq, wish, self._last)
@@ -146,6 +166,10 @@ class Controller:
         """Gains that were stated keep their numbers; derived ones are derived again for this law."""
         if law not in LAWS:
             raise InputError(unknown("law", law, LAWS))
+        if self.balance and law == "gravity":
+            raise InputError(
+                "'gravity' holds no posture, so the robot would sink; with 'base: feet' choose another law"
+            )
         self.law = law
         self._settle_gains()
 
@@ -201,7 +225,10 @@ class Controller:
 
     def _problem(self, state: State, reference: Desired) -> tuple[Problem, Array]:
         """What the law is given, and the reference position in it."""
-        q_d, dq_d, ddq_d = self.walls.confine(reference, self.guarded)
+        reference = self.walls.confine(reference, self.guarded)
+        if self.balance:
+            reference = self.balance.consistent(state, reference, self.walls if self.guarded else None)
+        q_d, dq_d, ddq_d = reference
         seen = self.walls.seen(state.q) if self.guarded else state.q
         return Problem(self.model, self.space, self.kp, self.kd, (seen, q_d), (state.dq, dq_d), ddq_d), q_d
 
@@ -211,7 +238,8 @@ class Controller:
         observer = self._guard.observer
         observer.record(torque)
         self._last = torque.copy()
-        return Output(torque, wish, verdict, q, q_d, observer.steady.copy(), self.space_at_limits, bare)
+        footing = self.balance.finish(torque) if self.balance else None
+        return Output(torque, wish, verdict, q, q_d, observer.steady.copy(), self.space_at_limits, bare, footing)
 
     def _build_walls(self) -> None:
         """From the present limits. Under the guard they are eased until they clear the joints."""
@@ -224,7 +252,7 @@ class Controller:
         self._guard.set_walls(walls.low, walls.high, walls.sums)
 
     def _settle_gains(self) -> None:
-        self.kp, self.kd = self._gains.under(self.law, self.guarded, self.space_at_limits)
+        self.kp, self.kd = self._gains.under(self.law, self.guarded or self.config.on_feet, self.space_at_limits)
         self.fade()
 
     def _capped(self, torque: Array) -> Array:

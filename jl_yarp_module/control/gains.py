@@ -35,6 +35,10 @@ class Gains:
         resistance = drives.sticking + drives.weight_error * _heaviest_load(model, space)
         self._least_stiffness = np.minimum(resistance, joints.max_torque / 4) / (_ARRIVAL * joints.degree)
 
+    def at_least(self, stiffness: Array) -> None:
+        """Derive no spring that is softer than this in mid-range."""
+        self._least_stiffness = np.maximum(self._least_stiffness, stiffness)
+
     def state(self, kp: Values | None, kd: Values | None) -> None:
         """For all joints, or for some by name. A refusal changes nothing."""
         given = {key: values for key, values in (("kp", kp), ("kd", kd)) if values is not None}

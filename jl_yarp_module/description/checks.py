@@ -17,6 +17,8 @@ def problems(config: Settings) -> Iterator[str]:
     for name, mimic in config.urdf.followers(config.joints).items():
         if name in config.joints:
             yield f"joints.{name}: a <mimic> of the model ties it to '{mimic.leader}'; control only one of the two"
+    if config.on_feet:
+        yield from _unfit_to_stand(config)
     taken = set(config.urdf.movable)
     for limit in config.all_coupled_limits:
         if limit.name in taken:
@@ -29,6 +31,15 @@ def problems(config: Settings) -> Iterator[str]:
 def looks_like_radians(low: float, high: float) -> bool:
     """Whether a revolute joint's limits are too small to be meant as degrees."""
     return max(abs(low), abs(high)) <= 6.3 and high - low < 7
+
+
+def _unfit_to_stand(config: Settings) -> Iterator[str]:
+    profile = config.robot_profile
+    yield from config.standing.problems(config.urdf, config.joints, icub2="icub2" in (profile.name, profile.family))
+    if config.law == "gravity":
+        yield "law: 'gravity' holds no posture, so the robot would sink; with 'base: feet' choose another"
+    if any(config.base_rpy):
+        yield "base_rpy: is for a fixed base; with 'base: feet' the soles say which way is up"
 
 
 def _unusable_joints(config: Settings) -> Iterator[str]:

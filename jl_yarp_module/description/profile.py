@@ -118,6 +118,7 @@ class Profile(Section):
     coupled_limits: list[CoupledLimit] = Field(default=[])
     board_limits: dict[str, Range] = Field(default={})
     home: dict[str, Number] = Field(default={})
+    stance: dict[str, Number] = Field(default={})  # what takes the place of `home` with `base: feet`
     motors: list[Figures] = Field(default=[])
     couplings: list[Coupling] = Field(default=[])
     boards: list[Board] = Field(default=[])
@@ -137,6 +138,7 @@ class Profile(Section):
             "coupled_limits": [joint for limit in self.coupled_limits for joint in limit.joints],
             "board_limits": list(self.board_limits),
             "home": list(self.home),
+            "stance": list(self.stance),
             "motors": [joint for figures in self.motors for joint in figures.joints],
         }
 
@@ -159,7 +161,7 @@ class Profile(Section):
         if self.family is None:
             return self
         usual, own = family(self.family), {key: getattr(self, key) for key in self.model_fields_set}
-        for key in ("parts", "end_frames", "board_limits", "home"):
+        for key in ("parts", "end_frames", "board_limits", "home", "stance"):
             own[key] = getattr(usual, key) | getattr(self, key)
         own["motors"] = usual.motors + self.motors  # the later figure wins
         return Profile.model_construct(**({key: getattr(usual, key) for key in usual.model_fields_set} | own))

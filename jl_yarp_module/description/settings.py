@@ -12,9 +12,11 @@ from .coupled_limit import CoupledLimit
 from .files.yaml_file import AnyCase, BareName, Count, NonNegative, Number, Positive, Range, Section
 from .profile import Profile, choose_profile, locate_profile
 from .simulator import DriveKind, FirmwareConfig, PlantConfig
+from .standing import StandingConfig
 from .urdf.model import Urdf, locate_model, read_urdf
 
 LAW_NAMES = ("xi", "xi-direct", "xi-setpoint", "xi-computed-torque", "classical", "gravity")
+BASES = ("fixed", "feet")
 MAX_GAIN = 1e6
 
 
@@ -25,13 +27,8 @@ def _law(name: str) -> str:
 
 
 def _base(kind: str) -> str:
-    if kind == "feet":
-        raise ValueError(
-            "standing is not supported: the guard takes the base for fixed, and would let a robot on its feet fall. "
-            "Put the robot on its pole, and write 'fixed'"
-        )
-    if kind != "fixed":
-        raise ValueError(unknown("base", kind, ["fixed"]))
+    if kind not in BASES:
+        raise ValueError(unknown("base", kind, BASES))
     return kind
 
 
@@ -78,6 +75,7 @@ class Settings(Section):
     drive: Annotated[Literal["auto", "ideal", "geared"], AnyCase] = "auto"
     coupled_limits: list[CoupledLimit] = Field(default=[])
     base: Annotated[str, AnyCase, AfterValidator(_base)] = "fixed"
+    standing: StandingConfig = StandingConfig()
     base_rpy: Triple = (0.0, 0.0, 0.0)
     posture: dict[str, Number] = Field(default={})
     observed_parts: list[BareName] = Field(default=[])
@@ -124,6 +122,18 @@ class Settings(Section):
         if self.drive != "auto":
             return self.drive == "geared"
         return self.robot_profile.drive is not None and not self.robot_profile.is_simulation(self.urdf)
+
+    @property
+    def on_feet(self) -> bool:
+        return self.base == "feet"
+
+    @property
+    def bystanders(self) -> list[str]:
+        """The joints that are not controlled, and whose angles change the dynamics. On a free base all of them do."""
+        if not self.on_feet:
+            return self.urdf.bystanders(self.joints)
+        followers = self.urdf.followers(self.joints)
+        return [name for name in self.urdf.movable if name not in self.joints and name not in followers]
 
     @property
     def plant_drive(self) -> DriveKind:

@@ -35,8 +35,15 @@ class PlantConfig(Section):
     speed_noise: NonNegative = 0.0
     inertia_scale: Positive = 1.0
     gravity_scale: NonNegative = 1.0
+    mass_scale: OneOrEach[Positive] = 1.0  # of the link that a joint moves
+    encoder_offset: OneOrEach[Number] = 0.0  # degrees
     seed: Count = 0
     start: dict[str, Number] = Field(default={})
+
+    # For `base: feet` alone.
+    floor_friction: Positive = 0.8
+    imu: bool = True
+    imu_error: tuple[Number, Number] = (0.0, 0.0)  # degrees about the world's x and y
 
     # For geared drives alone. docs/drives.md has their equations.
     rotor_inertia: PerJoint | None = None

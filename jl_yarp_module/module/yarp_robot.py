@@ -11,6 +11,7 @@ from ..errors import JlError, RobotError
 from ..robot import modes
 from ..robot.interface import Fault, RobotInfo, State
 from ..robot.yarp.clock import Clock
+from ..robot.yarp.feet import FeetPorts
 from ..robot.yarp.link import Link
 from ..robot.yarp.name_server import NameServerWatch
 from ..robot.yarp.ports import bounded, in_background
@@ -39,6 +40,7 @@ class YarpRobot:
         if config.carrier == "fast-tcp" and not self._link.broadcasts.direct:
             log.warning("a board's state cannot be read directly, so YARP's client reads it, which takes longer")
         self.whole_body = WholeBodyPorts(config, self._link.axis_of)
+        self._feet = FeetPorts(config, config.name) if config.on_feet else None
         self.name_server: NameServerWatch | None = None
         self._replacements: list[Link | Watchdog] = []
         self._stamps: list[float | None] = []
@@ -67,7 +69,8 @@ class YarpRobot:
     def read(self) -> State | None:
         if time.monotonic() - self._beaten > self._config.watchdog_timeout:
             self._feed_watchdog()  # we stalled, so learn whether it has acted before judging what the boards say
-        return self._link.read()
+        state = self._link.read()
+        return state._replace(feet=self._feet.read()) if self._feet and state else state
 
     def write(self, torque: Array) -> None:
         self._link.write(torque)
@@ -148,6 +151,8 @@ class YarpRobot:
             self.name_server.close()
         self._keeper.result()
         self.whole_body.close()
+        if self._feet:
+            self._feet.close()
         self._link.close()
 
     def _feed_watchdog(self) -> None:
@@ -181,6 +186,8 @@ class YarpRobot:
                 self._clock.maintain()
                 if rounds % 5 == 0:
                     self.whole_body.maintain()
+                    if self._feet:
+                        self._feet.maintain()
                 if not self._replacements:
                     self._reopen()
             rounds += 1

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -25,5 +26,7 @@ def survey(call: Call) -> Survey:
     limits = {name: {"limits": [low, high]} for name, low, high, *_ in call("get", "limits") if name in config.joints}
     controller, model = Controller(config.changed(joints=limits)), config.urdf.joints
     controller.set_posture({name: at * model[name].unit for name, at in call("get", "posture")})
+    if controller.balance:  # or its governor would cut the motion's corners
+        controller.joints = replace(controller.joints, max_speed=controller.balance.speeds)
     axes = {part: names for part, *names in call("get", "axes")}
     return Survey(controller, np.multiply(call("get", "ref"), config.units), axes)

@@ -10,7 +10,7 @@ import yaml
 from ..config import Config
 from ..control.coupled import resolve_coupled
 from ..control.joints import resolve_joints
-from .telemetry import COUPLED_FIELDS, Fields
+from .telemetry import BALANCE_COLUMNS, COUPLED_FIELDS, Fields
 
 FORMAT_VERSION = 1
 
@@ -42,7 +42,9 @@ def coupled_columns(limit: str) -> dict[str, str]:
     return {field: f"{field}_{limit}_deg" for field in COUPLED_FIELDS}
 
 
-def header(joints: Sequence[str], prismatic: Sequence[str], wrenches: int, coupled: Sequence[str]) -> list[str]:
+def header(
+    joints: Sequence[str], prismatic: Sequence[str], wrenches: int, coupled: Sequence[str], on_feet: bool = False
+) -> list[str]:
     """Every column, in order. New ones go last, so that a program that counts columns keeps working."""
     columns = [joint_columns(name, name in prismatic) for name in joints]
     return [
@@ -51,6 +53,7 @@ def header(joints: Sequence[str], prismatic: Sequence[str], wrenches: int, coupl
         *(f"wrench{index}_{axis}" for index in range(wrenches) for axis in _WRENCH),
         *(softening_column(name, name in prismatic) for name in joints),
         *(coupled_columns(name)[field] for field in COUPLED_FIELDS for name in coupled),
+        *(column for columns in BALANCE_COLUMNS.values() for column in columns if on_feet),
     ]
 
 
@@ -61,11 +64,12 @@ class RecordingWriter:
         self.path, self._rows, self._flush_every = path, 0, max(round(0.5 / config.period), 1)
         prismatic = [name for name in config.joints if config.urdf.joints[name].kind == "prismatic"]
         coupled = resolve_coupled(config, resolve_joints(config)).names
-        columns = header(list(config.joints), prismatic, len(wrenches), coupled)
+        columns = header(list(config.joints), prismatic, len(wrenches), coupled, config.on_feet)
         self._fields = list(joint_columns("", prismatic=False))
         # What a row may lack, and how many columns each takes.
         self._optional = {"wrench": 6 * len(wrenches), "softening": len(config.joints)}
         self._optional |= dict.fromkeys(COUPLED_FIELDS, len(coupled))
+        self._optional |= {field: len(own) for field, own in BALANCE_COLUMNS.items() if config.on_feet}
         description = {
             "format_version": FORMAT_VERSION,
             "title": path.stem,

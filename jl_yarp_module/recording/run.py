@@ -33,6 +33,7 @@ class Summary:
     guarded: float  # share of the ticks in which the guard softened or corrected the torque
     fault: str | None
     crossed_coupled: tuple[str, ...] = ()
+    gave_way: bool = False  # whether a wall yielded, so that the robot would not fall
 
     def cells(self) -> list[str]:
         """Under `SUMMARY_HEADER`."""
@@ -41,6 +42,7 @@ class Summary:
         return [
             ("kept" if kept else f"crossed at {self.crossed_at:.2f} s")
             + (f" ({', '.join(self.crossed_coupled)})" if self.crossed_coupled else "")
+            + ("; gave way to balance" if self.gave_way else "")
             + (f"; fault {self.fault}" if self.fault else ""),
             f"{self.margin:.{digits}f}{self.unit} {self.joint}",
             f"{'held' if kept else 'gave at'} {self.push:.0f} N" if self.push >= 0.5 else "",
@@ -62,7 +64,8 @@ class Run:
         self.coupled: list[str] = list(about["coupled"])
         self._columns = {name: joint_columns(name, name in about["prismatic"]) for name in self.joints}
         self._softening = {name: softening_column(name, name in about["prismatic"]) for name in self.joints}
-        columns = header(self.joints, about["prismatic"], len(about["wrenches"]), self.coupled)
+        self.on_feet = isinstance(config := about.get("config"), dict) and config.get("base") == "feet"
+        columns = header(self.joints, about["prismatic"], len(about["wrenches"]), self.coupled, self.on_feet)
         self.table = read_sheet(path, columns)
         missing = [column for column in columns if column not in self.table]
         self.has_softening = not set(self._softening.values()) <= set(missing)
@@ -132,6 +135,7 @@ class Run:
             guarded=float((self.guarding | self.softened).mean()),
             fault=str(faults[0]) if len(faults) else None,
             crossed_coupled=tuple(name for name in self.coupled if name in crossings),
+            gave_way=self.on_feet and bool((self.table["gave_way"] > 0).any()),
         )
 
 

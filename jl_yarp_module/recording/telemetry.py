@@ -8,12 +8,21 @@ import numpy as np
 from ..control.arrays import Array
 from ..control.controller import Output
 from ..control.coupled import DEGREE, Coupled
+from ..control.footing import Footing
 from ..control.joint_space import JointSpace
 from ..robot.interface import Fault, State, WholeBody
 
 Fields = dict[str, Any]
 
 COUPLED_FIELDS = ("coupled_value", "coupled_low", "coupled_high", "coupled_margin")
+# With `base: feet`: each field's columns. `support` has the edges of the soles that carry the robot.
+BALANCE_COLUMNS = {
+    "com": ("com_x_m", "com_y_m", "com_z_m"),
+    "cop": ("cop_x_m", "cop_y_m"),
+    "support": ("support_back_m", "support_right_m", "support_front_m", "support_left_m"),
+    "foot_load": ("foot_load_left_N", "foot_load_right_N"),
+    "gave_way": ("gave_way",),
+}
 
 
 class Timing(NamedTuple):
@@ -39,6 +48,7 @@ class Sample(NamedTuple):
     whole_body: WholeBody | None = None
     timing: Timing = Timing()
     coupled: Coupled | None = None
+    on_feet: bool = False
 
     def fields(self, unit: Array) -> Fields:
         """In the units of the ports. docs/commands.md lists them."""
@@ -74,7 +84,16 @@ class Sample(NamedTuple):
             "overruns": self.timing.overruns,
             "softening": (output.softening if output else zero).tolist(),
             **_coupled_fields(self.coupled, robot.q),
+            **(_balance_fields(output.footing if output else None) if self.on_feet else {}),
         }
+
+
+def _balance_fields(footing: Footing | None) -> Fields:
+    """NaN unless active."""
+    if footing is None:
+        return {field: [np.nan] * len(columns) for field, columns in BALANCE_COLUMNS.items()}
+    rows = footing.com, footing.pressure_centre, footing.edges, footing.wrenches[:, 2], np.array(len(footing.gave_way))
+    return {field: np.ravel(row).tolist() for field, row in zip(BALANCE_COLUMNS, rows, strict=True)}
 
 
 def _coupled_fields(coupled: Coupled | None, q: Array) -> Fields:

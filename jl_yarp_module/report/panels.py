@@ -34,6 +34,12 @@ def figures(runs: Sequence[Run]) -> list[Figure]:
     joints = dict.fromkeys(name for run in runs for name in run.joints)
     coupled = dict.fromkeys(name for run in runs for name in run.coupled)
     every = [
+        Figure(
+            "Balance",
+            "the centre of mass, and dotted that of pressure, between the soles' edges",
+            list(_balance(runs)),
+            is_limit=False,
+        ),
         *(Figure(name, "", list(_joint(runs, name))) for name in joints),
         *(Figure(name, "coupled limit", list(_coupled(runs, name))) for name in coupled),
         Figure("Push", "", [_push(runs)], is_limit=False),
@@ -67,6 +73,20 @@ def _coupled(runs: Sequence[Run], limit: str) -> Iterator[Panel]:
 
     yield Panel("position", "sum", "°", lines("low", "limit", "low") + lines("high", "limit", "high") + lines("value"))
     yield Panel("margin", "margin", "°", lines("margin"))
+
+
+def _balance(runs: Sequence[Run]) -> Iterator[Panel]:
+    def lines(column: str, role: str, label: str, scale: float = 100) -> list[Line]:
+        return [Line(i, role, label, scale * run.table[column]) for i, run in enumerate(runs) if run.on_feet]
+
+    for title, axis, sides in (("forward", "x", ("back", "front")), ("left", "y", ("right", "left"))):
+        edges = [line for side in sides for line in lines(f"support_{side}_m", "limit", side)]
+        centres = lines(f"cop_{axis}_m", "reference", "centre of pressure") + lines(
+            f"com_{axis}_m", "main", "centre of mass"
+        )
+        yield Panel("position", title, " cm", edges + centres)
+    for side in ("left", "right"):
+        yield Panel("plain", f"load on the {side} foot", " N", lines(f"foot_load_{side}_N", "main", "", scale=1))
 
 
 def _push(runs: Sequence[Run]) -> Panel:

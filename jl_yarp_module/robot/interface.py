@@ -31,6 +31,13 @@ class WholeBody(NamedTuple):
     wrenches: Array  # a row for each configured port: force, then moment
 
 
+class Feet(NamedTuple):
+    """The sensors of `base: feet`, as `Balance.sense` takes them. None is absent."""
+
+    wrenches: Array | None = None
+    up: Array | None = None
+
+
 class Reading(NamedTuple):
     """All axes of a board, in its own units."""
 
@@ -55,6 +62,7 @@ class State(NamedTuple):
     blank: bool = False  # a board reports nothing but zeros, and cannot be believed
     silent: tuple[str, ...] = ()  # axes whose board has stopped, while the rest of their part goes on
     compliant: tuple[str, ...] = ()  # controlled joints that position mode would not hold
+    feet: Feet | None = None
 
 
 class Robot(Protocol):

@@ -20,7 +20,7 @@ def other_joints(config: Config) -> list[str]:
     """Those that are not controlled, and matter to the dynamics or to a coupled limit."""
     limits = [limit.joints for limit in config.all_coupled_limits if limit.joints.keys() & config.joints.keys()]
     coupled = [name for joints in limits for name in joints if name not in config.joints]
-    return list(dict.fromkeys([*config.urdf.bystanders(list(config.joints)), *coupled]))
+    return list(dict.fromkeys([*config.bystanders, *coupled]))
 
 
 def board_units(config: Config, gz_sim: bool) -> dict[str, float]:

@@ -49,6 +49,8 @@ class Console:
             "state": ("", self._state),
             "help": ("", lambda _: self._usages()),
         }
+        if self._plant.floor:
+            self._table |= {"floor": ("FRICTION", self._set_friction), "footing": ("", self._footing)}
 
     def run(self, words: Words) -> list[Any]:
         name, arguments = split(words, self._table)
@@ -137,6 +139,19 @@ class Console:
             for i, name in enumerate(plant.names)
         }
         return bottles.pairs({"time": plant.t, **joints})
+
+    def _set_friction(self, words: Words) -> None:
+        assert self._plant.floor
+        if not (friction := numbers(words)[0]) > 0:
+            raise InputError(f"the floor's friction must be above 0, got {friction:g}")
+        self._plant.floor.set_friction(friction)
+
+    def _footing(self, _: Words) -> list[Any]:
+        """The true centre of mass, and each sole's height and load. In m and N."""
+        floor = self._plant.floor
+        assert floor
+        feet = {"height": floor.soles[:, 2].tolist(), "load": floor.wrenches[:, 2].tolist()}
+        return bottles.pairs({"robot": floor.caught or "standing", "com": floor.com.tolist(), **feet})
 
     def _axis(self, name: Any, names: Sequence[str] = ()) -> int:
         """By default, among the axes that have physics."""

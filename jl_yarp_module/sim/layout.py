@@ -9,7 +9,7 @@ from ..control.joints import Limits, limits_by_source, resolve_joints
 def boards(config: Config) -> dict[str, list[str]]:
     """The model's joints on each board that the module would open. A part of the profile comes whole."""
     movable, profile = config.urdf.movable, config.robot_profile
-    needed = [profile.part_of[name] for name in config.urdf.bystanders(config.joints) if name in profile.part_of]
+    needed = [profile.part_of[name] for name in config.bystanders if name in profile.part_of]
     stated = {name: str(joint.part) for name, joint in config.joints.items()}
     layout = {}
     for part in dict.fromkeys([*config.parts, *needed, *config.observed_parts]):
@@ -49,6 +49,8 @@ _PASSES = 100
 def start_pose(config: Config) -> dict[str, float]:
     """Every movable joint, in SI units: as stated, or else as near the profile's home as is clear of all limits."""
     urdf, home = config.urdf, config.robot_profile.home
+    if config.on_feet:
+        home = home | config.robot_profile.stance
     pose = {
         name: _clip(home.get(name, 0.0) * urdf.joints[name].unit, (urdf.joints[name].low, urdf.joints[name].high))
         for name in urdf.movable

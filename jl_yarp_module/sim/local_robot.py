@@ -5,7 +5,7 @@ import numpy as np
 from ..config import Config
 from ..control.arrays import Array
 from ..robot import modes
-from ..robot.interface import Fault, Reading, RobotInfo, State
+from ..robot.interface import Fault, Feet, Reading, RobotInfo, State
 from ..robot.state_assembler import StateAssembler
 from ..robot.torque_echo import Echo
 from .boards.firmware import Firmware
@@ -66,6 +66,7 @@ class LocalRobot:
             config, [[firmware.names[axis] for axis in axes] for axes in every], state_period, si=True
         )
         self._torque: Array = np.zeros(len(self._axes))
+        self._ignores_wrenches = config.whole_body_dynamics == "ignored"
         self._echo = Echo.of(config)
         self._rival: Fault | None = None
 
@@ -82,9 +83,10 @@ class LocalRobot:
         for board in self._boards:
             board.work()
         q = self.firmware.broadcast.q
-        return self._assembler.state(
+        state = self._assembler.state(
             [board.read() for board in self._boards], [q[axes].tolist() for axes in self._watched]
         )
+        return state._replace(feet=self._feet()) if self.firmware.plant.floor else state
 
     def write(self, torque: Array) -> None:
         self._look_for_other_writer()
@@ -110,6 +112,12 @@ class LocalRobot:
 
     def trouble(self) -> Fault | None:
         return self._rival
+
+    def _feet(self) -> Feet:
+        floor, injected = self.firmware.plant.floor, self.firmware.injected
+        assert floor
+        silent = injected.estimator_silent or injected.no_estimate or self._ignores_wrenches
+        return Feet(None if silent else floor.sensed_wrenches.copy(), floor.up())
 
     def _request(self, mode: str, only_from: tuple[str, ...]) -> None:
         for board in self._boards:

@@ -3,7 +3,7 @@
 import math
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import wait
 from contextlib import suppress
 from functools import partial
@@ -15,6 +15,7 @@ from ..config import Config
 from ..errors import JlError, RobotError
 from ..robot import modes
 from ..robot.yarp import bottles
+from ..robot.yarp.feet import ORIENTATIONS, imu_port
 from ..robot.yarp.ports import console_port as console_port
 from ..robot.yarp.ports import exists, in_background, opened, publish, require_name_server
 from ..robot.yarp.replies import port_reader
@@ -29,6 +30,7 @@ _LOCKSTEP_TIMEOUT = 1.0  # s of real time, after which a controller counts as go
 _LONGEST_REST = 0.03  # s of real time, well short of what a module takes for a pause
 _GRACE = 3.0
 _STAMP_SPREAD = 1.0  # s between its axes' stamps, beyond which YARP's wrapper stops publishing
+_SENSOR_KINDS = 10  # in a message of YARP's multipleanalogsensorsserver
 _LIMB_TAGS = {"arm": 1, "leg": 2, "torso": 4}
 
 
@@ -67,6 +69,9 @@ class SimServer:
             self._ports.append(opened(commands, f"{board}/command:i"))
             in_background(partial(self._take_commands, part, commands))
             self._serve(f"{board}/rpc:i", partial(self._answer_board, part))
+        self._feet = [self._output(prefix + name) for name in config.standing.wrenches if config.on_feet]
+        floor, imu = self.firmware.plant.floor, imu_port(config)
+        self._imu = self._output(imu) if floor and imu and floor.imu() is not None else None
         console, self._replies = self._yarp.Port(), port_reader(self._respond, self._console.help_lines)
         console.setReader(self._replies)
         self._ports.append(opened(console, console_port(config.robot)))
@@ -130,7 +135,18 @@ class SimServer:
             silent = firmware.injected.silence or np.ptp(firmware.broadcast.stamps[board.axes]) > _STAMP_SPREAD
             if not silent and firmware.publishes(part) and self._states[part].getOutputCount():
                 messages.append((self._states[part], board.state(), firmware.broadcast.stamp_of(board.axes)))
-        return [*messages, (self._clock, list(divmod(round(t * 1e9), 10**9)), t)]
+        return [*messages, *self._footing(t), (self._clock, list(divmod(round(t * 1e9), 10**9)), t)]
+
+    def _footing(self, t: float) -> Iterator[tuple[Any, list[Any], float]]:
+        floor, injected = self.firmware.plant.floor, self.firmware.injected
+        if floor and not (injected.estimator_silent or injected.no_estimate):
+            yield from (
+                (port, wrench, t) for port, wrench in zip(self._feet, floor.sensed_wrenches.tolist(), strict=True)
+            )
+        if floor and self._imu and (angles := floor.imu()) is not None:
+            sensors: list[Any] = [[] for _ in range(_SENSOR_KINDS)]
+            sensors[ORIENTATIONS] = [[np.degrees(angles).tolist(), t]]
+            yield self._imu, sensors, t
 
     def _take_commands(self, part: str, port: Any) -> None:
         message = self._yarp.Bottle()

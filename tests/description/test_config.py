@@ -66,7 +66,7 @@ def test_a_file_as_people_save_it_reads_as_the_clean_one(tmp_path, content):
         ("period:", "perod:", "unknown key 'perod'; did you mean 'period'"),
         ("kp: 20", "Kp: 20", "joints.r_hip_pitch: unknown key 'Kp'; did you mean 'kp'"),
         ("law: xi-direct", "law: xi\nlaw: gravity", "line 6: the key 'law' is repeated"),
-        ("period:", "base: Feet\nperiod:", "base: standing is not supported"),
+        ("period:", "base: Feet\nperiod:", "joints: lacks l_hip_pitch"),
         ("period:", "base: fixd\nperiod:", "unknown base 'fixd'; did you mean 'fixed'"),
         ("period:", "stand_in: /icubSim\nperiod:", "stand_in: 'icubSim' is the robot's own name"),
         ("r_knee", "r_kne", "unknown joint 'r_kne'; did you mean 'r_knee'"),

@@ -13,7 +13,7 @@ from ...description.urdf.model import Urdf
 from ...errors import ConfigError
 from ..arrays import Array
 
-_BASE = 6  # iDynTree's matrices start with the floating base
+BASE = 6  # iDynTree's matrices start with the floating base
 
 
 class Chain:
@@ -26,12 +26,12 @@ class Chain:
         dofs = self._model.getNrOfDegreesOfFreedom()
         self._positions, self._speeds = (idyntree.VectorDynSize.FromPython([0.0] * dofs) for _ in range(2))
         self._gravity = idyntree.Vector3.FromPython(gravity.tolist())
-        self._matrix = idyntree.MatrixDynSize(_BASE + dofs, _BASE + dofs)
+        self._matrix = idyntree.MatrixDynSize(BASE + dofs, BASE + dofs)
         self._forces = idyntree.FreeFloatingGeneralizedTorques(loader.model())
 
-        self._q, self.posture = np.split(_view(self._positions, dofs), [n])
-        self._dq, self._torque = _view(self._speeds, n), _view(self._forces.jointTorques(), n)
-        self._M = _view(self._matrix, _BASE + dofs, _BASE + dofs)[_BASE : _BASE + n, _BASE : _BASE + n]
+        self._q, self.posture = np.split(view(self._positions, dofs), [n])
+        self._dq, self._torque = view(self._speeds, n), view(self._forces.jointTorques(), n)
+        self._M = view(self._matrix, BASE + dofs, BASE + dofs)[BASE : BASE + n, BASE : BASE + n]
 
     def place(self, q: Array) -> None:
         self._q[:] = q
@@ -66,10 +66,11 @@ class MimicChain(Chain):
         return self._A.T @ super().mass() @ self._A
 
 
-def load(urdf: Urdf, joints: Sequence[str]) -> Any:
+def load(urdf: Urdf, joints: Sequence[str], floating: bool = False) -> Any:
     """An iDynTree loader that holds `joints`, in that order. The rest are welded at zero."""
     # iDynTree drops a root without mass, and with it the turn of the mount. A fixed base's mass changes nothing.
-    links = urdf.links | {urdf.root_link: replace(urdf.links[urdf.root_link], mass=1.0)}
+    root = urdf.links[urdf.root_link]
+    links = urdf.links | {root.name: root if floating and root.mass else replace(root, mass=1e-9 if floating else 1.0)}
     robot = ET.Element("robot", name="robot")
     robot.extend(link.element() for link in links.values())
     robot.extend(joint.element() for joint in urdf.joints.values())
@@ -88,7 +89,7 @@ def welded(full: Any, joints: Sequence[str], posture: Mapping[str, float]) -> An
         return None
 
 
-def _view(owner: Any, *shape: int) -> Array:
+def view(owner: Any, *shape: int) -> Array:
     """An iDynTree buffer as a NumPy array, which spares a conversion on every call."""
     pointer = ctypes.cast(int(owner.data()), ctypes.POINTER(ctypes.c_double))
     return np.ctypeslib.as_array(pointer, shape)

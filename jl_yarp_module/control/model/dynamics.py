@@ -26,10 +26,10 @@ class Dynamics:
 
     def __init__(self, config: Config) -> None:
         self._urdf, self._names = config.urdf, list(config.joints)
-        self.bystanders = self._urdf.bystanders(self._names)
+        self.bystanders = config.bystanders
         self._gravity, self._exact = gravity_in_base(config), config.coriolis == "exact"
         self._moving, self._resting = self._with_followers(self._names), self._with_followers(self.bystanders)
-        self._loader = load(self._urdf, [*self._moving, *self._resting])
+        self._loader = load(self._urdf, [*self._moving, *self._resting], config.on_feet)
         self._chain = self._full = self._make_chain(self._loader)
         rotors = [joint.rotor_inertia for joint in config.joints.values()]
         self._rotors, self._rest = np.diag(rotors) if any(rotors) else None, np.zeros(len(rotors))

@@ -58,6 +58,10 @@ board_limits: {
 home: {
   l_hip_pitch: -14, l_knee: -60, l_shoulder_pitch: -30, l_shoulder_roll: 30, l_elbow: 45,
   r_hip_pitch: -14, r_knee: -60, r_shoulder_pitch: -30, r_shoulder_roll: 30, r_elbow: 45}
+# With 'base: feet': the soles flat, and the centre of mass above their middle.
+stance: {
+  l_hip_pitch: 20, l_hip_roll: 2, l_knee: -35, l_ankle_pitch: -18, l_ankle_roll: -2,
+  r_hip_pitch: 20, r_hip_roll: 2, r_knee: -35, r_ankle_pitch: -18, r_ankle_roll: -2}
 
 motors:
   - source: &ratings community, issue 256. Its nominal torque is taken to be that of the nominal 5 A

@@ -31,6 +31,13 @@ def axis(urdf: Urdf, name: str) -> Axis:
     return Axis(point, direction)
 
 
+def turned(urdf: Urdf, name: str, direction: Vector) -> Vector:
+    """From the frame of a joint's child to that of the root link."""
+    for above in (name, *urdf.ancestors(name)):
+        direction = _turn(urdf.joints[above].rpy, direction)
+    return direction
+
+
 def legs(urdf: Urdf) -> Iterator[tuple[float, float]]:
     """Thigh and shank of each chain that is built like a leg: three hip joints, a knee and an ankle.
 

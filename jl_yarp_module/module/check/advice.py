@@ -25,8 +25,11 @@ def advise(controller: Controller, board: Mapping[str, Limits]) -> Iterator[Find
     yield from _limits(controller, board)
     yield from _torques(controller)
     yield from _impossible_links(controller.config)
-    yield from _light_joints(controller)
-    yield from _gains(controller)
+    if not controller.balance:  # these judge poses in mid-range and at the limits, in which no robot stands
+        yield from _light_joints(controller)
+        yield from _gains(controller)
+    if not controller.config.guard:
+        yield Finding("warning", "guard", "it is off, so nothing keeps the limits. Set 'guard: true'")
 
 
 def _drives(config: Config) -> Iterator[Finding]:
@@ -38,7 +41,7 @@ def _drives(config: Config) -> Iterator[Finding]:
     yield Finding("ok", "drive", f"{'geared' if config.geared else 'ideal'}, {why}")
     if config.calibration:
         yield Finding("ok", "calibration", "the drives have been measured")
-    elif config.geared:
+    elif config.geared and not config.on_feet:
         text = "the drives have not been measured. The limits hold without that; for better tracking"
         yield Finding("warning", "calibration", f"{text}, run 'jl-yarp calibrate'")
     if config.geared and config.watchdog_timeout > _LONGEST_WATCHDOG:
@@ -68,6 +71,8 @@ def _limits(controller: Controller, board: Mapping[str, Limits]) -> Iterator[Fin
 def _torques(controller: Controller) -> Iterator[Finding]:
     if reason := missing_torque_caps(controller.config):
         yield Finding("problem", "torque", reason)
+        return
+    if controller.balance:
         return
     joints, model, weights = controller.joints, controller.model, []
     for q in np.random.default_rng(0).uniform(joints.low, joints.high, (_POSES, len(joints.names))):
@@ -120,5 +125,3 @@ def _gains(controller: Controller) -> Iterator[Finding]:
         yield Finding("warning" if config.guard else "problem", "gains", text)
     else:
         yield Finding("ok", "gains", text)
-    if not config.guard:
-        yield Finding("warning", "guard", "it is off, so nothing keeps the limits. Set 'guard: true'")

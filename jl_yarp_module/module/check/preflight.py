@@ -9,8 +9,9 @@ import numpy as np
 from ...config import Config
 from ...control.controller import Controller
 from ...errors import JlError
-from ...robot.interface import RobotInfo, State
+from ...robot.interface import Feet, RobotInfo, State
 from ...robot.yarp import versions
+from ...robot.yarp.feet import FeetPorts, imu_port
 from ...robot.yarp.link import Link
 from ...robot.yarp.ports import bounded, exists, require_name_server, unique_name
 from ...robot.yarp.simulator import GAZEBOS, find_simulator
@@ -49,6 +50,9 @@ def check(config: Config) -> Iterator[Finding]:
             if rival := link.other_writers.roll_call():
                 yield Finding("problem", "other programs", rival.detail)
             yield from _whole_body(config, link)
+            if config.on_feet and state:
+                state = state._replace(feet=_read_feet(config))
+                yield from _feet(config, state.feet or Feet())
             if reason := loaded_foot(config, foot_forces(config, legs(config))):
                 yield Finding("problem", "base", reason)
     except JlError as error:
@@ -114,6 +118,25 @@ def _whole_body(config: Config, link: Link) -> Iterator[Finding]:
             )
         else:
             yield Finding("ok", "wholeBodyDynamics", f"{', '.join(ports.speaking)} speak")
+
+
+def _read_feet(config: Config) -> Feet:
+    with closing(FeetPorts(config, unique_name("check"))) as ports:
+        ports.maintain()
+        time.sleep(0.3)
+        return ports.read()
+
+
+def _feet(config: Config, feet: Feet) -> Iterator[Finding]:
+    yield Finding("warning", "base", "standing has only been simulated. Keep a real robot in a harness")
+    if feet.wrenches is not None:
+        yield Finding("ok", "feet", "they carry {:.0f} and {:.0f} N".format(*feet.wrenches[:, 2]))
+    elif config.whole_body_dynamics == "ignored":
+        yield Finding("warning", "feet", "with no wrenches, a robot that is lifted goes unseen")
+    if feet.up is None:
+        yield Finding("ok", "IMU", "there is none, so the soles alone say which way is up")
+    else:
+        yield Finding("ok", "IMU", f"{imu_port(config)} speaks")
 
 
 def _cut_link(config: Config) -> Iterator[Finding]:

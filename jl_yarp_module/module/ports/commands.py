@@ -19,6 +19,7 @@ from ...robot.rpc_arguments import Words, by_joint, choice, expect, flatten, nam
 from ..supervision.inputs import Inputs
 from ..supervision.start_conditions import too_close_for_bare_law
 from ..supervision.supervisor import Phase, Supervisor
+from .balance_commands import BalanceCommands
 from .limit_commands import get_limits, set_limits
 
 Answer = list[Any] | Future[None]
@@ -80,6 +81,8 @@ class Commands:
                 lambda _: ["m" if u == 1 else "deg" for u in supervisor.config.units],
             ),
         }
+        if supervisor.config.on_feet:
+            self.table |= BalanceCommands(supervisor, self._active).table
 
     def run(self, words: Words) -> Answer:
         name, arguments = split(words, self.table)
@@ -198,7 +201,7 @@ class Commands:
         stiffness, damping = self._impedance()
         answer: list[Any] = [["stiffness", *stiffness.round(1).tolist()]]
         if (
-            not controller.guarded
+            not (controller.guarded or controller.balance)
             and bare_loop_growth(controller.model.M, stiffness, damping, controller.config.period) > 1.001
         ):
             answer.append(["warning", "without the guard, only friction keeps these gains stable at this period"])

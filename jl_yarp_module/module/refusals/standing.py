@@ -17,7 +17,7 @@ _LEAST_TORQUE, _MODEL_ERROR = 4.0, 0.25  # a free leg's estimate may be off by t
 _UNEXPLAINED = 0.3  # of the torques
 _FIX = (
     "With 'base: fixed' the guard would let it fall. Put the robot on its pole, with its feet clear of the ground. "
-    "If they are clear, calibrate wholeBodyDynamics, and check that 'model' is this robot's"
+    "If they are clear, calibrate wholeBodyDynamics, and check that 'model' is this robot's. To stand, set 'base: feet'"
 )
 
 

@@ -11,6 +11,8 @@ _WILD_SHARE, _MODEL_ERROR = 0.3, 0.25  # the most that it may be off: a share of
 def unexpected_torque(controller: Controller, state: State) -> str | None:
     """The controller's model must be at rest in the pose of `state`."""
     config, joints, gravity = controller.config, controller.joints, controller.model.bias
+    if controller.balance:
+        return _unexpected_on_feet(controller, state)
     standing, wild = loaded_leg(config, state, gravity), None
     in_legs = [i for slots in legs(config).values() for i in slots]
     for i, (measured, weight, cap) in enumerate(zip(state.torque, gravity, joints.max_torque, strict=True)):
@@ -24,6 +26,18 @@ def unexpected_torque(controller: Controller, state: State) -> str | None:
         if _wild(measured, weight, cap, config.geared):
             wild = wild or f"{seen}, and the board would drive the joint to make up the difference. {fix}"
     return standing or wild
+
+
+def _unexpected_on_feet(controller: Controller, state: State) -> str | None:
+    """Stiff legs squeeze the floor, by an amount that no model can know. So that part is left out."""
+    assert controller.balance
+    joints, gravity = controller.joints, controller.model.bias
+    measured = state.torque - controller.balance.contacts.internal.dot(state.torque - gravity)
+    for name, torque, weight, cap in zip(joints.names, measured, gravity, joints.max_torque, strict=True):
+        if _wild(torque, weight, cap, controller.config.geared):
+            seen = f"{name} measures {torque:.1f} Nm where the model needs {weight:.1f}"
+            return f"{seen}. With the harness slack, calibrate wholeBodyDynamics ('calibStanding all' on its RPC port)"
+    return None
 
 
 def _wild(measured: float, weight: float, cap: float, geared: bool) -> bool:

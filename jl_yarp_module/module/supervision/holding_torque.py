@@ -35,10 +35,15 @@ class HoldingTorque:
         derived = {name: {"kp": None, "kd": None} for name in config.joints}
         self.controller = Controller(config.changed(law="classical", guard=True, joints=derived), board_limits)
         self.follow_posture = Posture(self.controller).follow
+        if self.controller.balance:
+            self.controller.balance.stance.frozen = True
 
     def enter(self, t: float, state: State) -> None:
         """Hold this pose while the joints go into torque mode."""
         self.follow_posture(state.others)
+        if self.controller.balance:  # its spring must go on from tick to tick, and measured torques squeeze the floor
+            self.leave(t, state)
+            return
         self.leave(t, state, excess=np.nan_to_num(state.torque - self.blind_torque(state.q)))
         self._pose = Hold(state.q)
 
@@ -62,6 +67,8 @@ class HoldingTorque:
 
     def blind_torque(self, q: Array) -> Array:
         """With no state to go by: carry the weight at `q`, the last good pose."""
+        if self.controller.balance:
+            self.controller.balance.forget()
         self.controller.model.update(q, np.zeros_like(q))
         return self.capped(self.controller.model.bias)
 

@@ -63,7 +63,11 @@ class Inputs:
 
     @property
     def warning(self) -> str | None:
-        names = ", ".join(self.at_wall)
+        controller, names = self.controller, ", ".join(self.at_wall)
+        if controller.balance and (
+            text := controller.balance.warning([*controller.joints.names, *controller.coupled.names])
+        ):
+            return text
         return f"the reference is too near a limit, or past it, and rests at the wall: {names}" if names else None
 
     def select(self, source: str, stand_in: bool = False) -> None:

@@ -6,6 +6,7 @@ from ...control.arrays import Array
 from ...control.controller import Controller
 from ...robot import modes
 from ...robot.interface import RobotInfo, State
+from ..refusals.off_feet import off_feet
 from ..refusals.torque_estimate import unexpected_torque
 from ..refusals.unfit_boards import unfit_boards
 
@@ -23,6 +24,8 @@ def unfit_pose(controller: Controller, state: State) -> str | None:
     joints = controller.joints
     past = -controller.space_at_limits.margin(state.q)
     controller.model.update(state.q, np.zeros_like(state.q))
+    if controller.balance and (reason := off_feet(controller, state)):
+        return reason
     if state.compliant:
         names = ", ".join(state.compliant)
         return (

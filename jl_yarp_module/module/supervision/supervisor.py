@@ -24,6 +24,7 @@ from ...robot.state_assembler import state_timeout
 from ..faults.coupled_crossing import CoupledCrossing
 from ..faults.false_speed import FALSE_SPEED
 from ..faults.lost_control import LostControl
+from ..faults.lost_footing import LostFooting
 from ..faults.observation import Observation
 from ..faults.overheating import Heat
 from ..faults.state_monitor import MODE_LOST, UNSTAMPED, Monitor
@@ -59,6 +60,7 @@ class Supervisor:
     _entry: TorqueModeEntry
     _coupled: CoupledCrossing
     _lost_control: LostControl
+    _footing: LostFooting | None  # with `base: feet`
     _exit: TorqueModeExit
 
     def __init__(self, config: Config, robot: Robot) -> None:
@@ -167,11 +169,15 @@ class Supervisor:
             fault = self._entry.fault(state, self._elapsed, robot.switching) or robot.trouble()
             return fault or monitor.wrong_mode(state, (modes.TORQUE, modes.POSITION))
         fault = robot.trouble() or monitor.wrong_mode(state, (modes.TORQUE,)) or self._limits.fault(robot.info.limits)
+        if self._footing and self._footing.recovering:
+            return fault
         return fault or monitor.crossing(state, self.controller.space) or self._coupled.fault(state.q)
 
     def _control(self, t: float, state: State) -> None:
         self._posture.follow(state.others)
         if self.phase is Phase.ACTIVE:
+            if self.controller.balance and state.feet:
+                self.controller.balance.sense(*state.feet)
             self.output = self.inputs.step(t, state.q, state.dq)
             self._torque = self.output.torque
         elif self.phase is Phase.ENTERING:
@@ -180,8 +186,11 @@ class Supervisor:
     def _review(self, t: float, state: State) -> None:
         """The checks that can wait until the torque has left."""
         self.heat.update(t, state, self._torque if self._streaming else None)
+        if self.output and self._footing and (lost := self._footing.fault(t, self.output)):
+            self.trip(lost)
         if self.output and self._lost_control.due(t):
             studying = not self.controller.guarded or self.config.crossing_tolerance >= _ANY_CROSSING
+            studying |= bool(self._footing and self._footing.recovering)
             if lost := self._lost_control.fault(
                 Observation.after(self.controller, t, state.dq, self.output), sensors_only=studying
             ):
@@ -206,6 +215,7 @@ class Supervisor:
             self.inputs.begin(self.monitor.t, state.q, state.dq, self._torque)
             self._coupled = CoupledCrossing(self.controller, state.q)
             self._lost_control = LostControl(self.config, self.controller.joints)
+            self._footing = LostFooting(self.controller) if self.controller.balance else None
             self._go(Phase.ACTIVE)
             self._starting.answer()
         elif self.phase is Phase.LEAVING:
@@ -316,6 +326,7 @@ class Supervisor:
             torque,
             self.output,
             coupled=controller.coupled,
+            on_feet=self.config.on_feet,
         )
 
     @property

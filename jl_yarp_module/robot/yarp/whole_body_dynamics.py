@@ -29,11 +29,11 @@ def port_names(config: Config) -> tuple[dict[str, str], list[str]]:
 
 
 def foot_forces(config: Config, legs: Iterable[str]) -> dict[str, float]:
-    """The size of the force, in N, on each wrench port of these legs that speaks. It blocks.
+    """The size of the force, in N, on each wrench port of these legs that speaks. It blocks. For a fixed base.
 
     On most robots the leg's own port is for the shin, and the sole has another.
     """
-    if config.whole_body_dynamics == "ignored":
+    if config.whole_body_dynamics == "ignored" or config.on_feet:
         return {}
     names: list[str] = []
     for leg in legs:

@@ -31,7 +31,7 @@ _ESTIMATE_PERIOD = 0.01  # s: wholeBodyDynamics' own
 _ENCODER_COUNT = 2 * math.pi / 4096
 _SLIDE_COUNT = 1e-5  # m
 _TAUT = 1e4  # Nm/rad, of a transmission that has backlash and no stated elasticity
-_STRIDE = 10  # steps on one M and one bias, which cost more than all the rest of a step
+STRIDE = 10  # steps on one M and one bias, which cost more than all the rest of a step
 
 
 class GearedDrives:
@@ -48,7 +48,9 @@ class GearedDrives:
         common = NOMINAL | {"estimate_lag": profile.estimator.lag or NOMINAL["estimate_lag"]}
         common |= settings.model_dump(include=set(NOMINAL), exclude_unset=True, exclude_none=True)
         self.position_noise, self.speed_noise = common["position_noise"], common["speed_noise"]
-        self.resolution = np.array([_SLIDE_COUNT if config.urdf.joints[j].unit == 1 else _ENCODER_COUNT for j in names])
+        self.resolution: Array | None = np.array(
+            [_SLIDE_COUNT if config.urdf.joints[j].unit == 1 else _ENCODER_COUNT for j in names]
+        )
 
         self._motors = _table(MOTOR, len(motors), {key: figures[key] for key in MOTOR_FIGURES})
         self._motors["feedback_share"] = -np.expm1(-2 * np.pi * figures["feedback_cutoff"] * dt)
@@ -71,13 +73,7 @@ class GearedDrives:
         self._data, self._engine, self._step = data, engine, 0
         model.dof_damping[:] = model.dof_armature[:] = model.dof_frictionloss[:] = 0
         engine.forward()
-        joints, past, weight = self._joints, self._past, data.qfrc_bias
-        past["q"], past["dq"] = data.qpos, data.qvel
-        joints["reference"] = joints["load"] = past["command"] = past["load"] = weight
-        joints["filtered"] = joints["estimate"] = weight + joints["estimate_offset"]
-        self._motors["torque"] = self._shares @ weight
-        for j in np.flatnonzero(joints["cable"]).tolist():
-            wind_up_under(joints, j)
+        self._rest_under(data.qfrc_bias, data.qpos, data.qvel)
 
     def switch(self, held: NDArray[np.bool_], powered: NDArray[np.bool_]) -> None:
         self._joints["held"], self._joints["powered"] = held, powered
@@ -97,8 +93,8 @@ class GearedDrives:
         q, dq, path = self._data.qpos, self._data.qvel, np.empty_like(pushes)
         drives = self._joints, self._motors, self._past, self._shares, self._G
         self._v[: len(dq)] = dq
-        for k in range(0, len(pushes), _STRIDE):
-            stride, now = pushes[k : k + _STRIDE], q.copy()
+        for k in range(0, len(pushes), STRIDE):
+            stride, now = pushes[k : k + STRIDE], q.copy()
             q += (len(stride) - 1) / 2 * self._dt * dq  # half way, or the weight would lag and feed every swing
             M, bias = self._engine.dynamics()
             q[:] = now
@@ -107,6 +103,16 @@ class GearedDrives:
             dq[:] = self._v[: len(dq)]
         self._step += len(pushes)
         return path
+
+    def _rest_under(self, weight: Array, q: Array, dq: Array) -> None:
+        """As if the drives had long been carrying `weight`."""
+        joints, past = self._joints, self._past
+        past["q"], past["dq"] = q, dq
+        joints["reference"] = joints["load"] = past["command"] = past["load"] = weight
+        joints["filtered"] = joints["estimate"] = weight + joints["estimate_offset"]
+        self._motors["torque"] = self._shares @ weight
+        for j in np.flatnonzero(joints["cable"]).tolist():
+            wind_up_under(joints, j)
 
     def _add_cables(self, names: Sequence[str]) -> NDArray[np.intp]:
         """Gives each joint that is elastic or slack a speed of its own in v. Returns those joints."""

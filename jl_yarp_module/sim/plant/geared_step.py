@@ -62,12 +62,12 @@ def _torque_loops(joints: Joints, motors: Motors, shares: Matrix, speed: Vector,
 
 
 @kernel
-def _mobility(joints: Joints, motors: Motors, G: Matrix, M: Matrix, dt: float) -> Matrix:
+def mobility_of(joints: Joints, motors: Motors, G: Matrix, M: Matrix, dt: float) -> Matrix:
     """How a torque changes v in one step, with viscous friction implicit. Nothing moves a joint that is held."""
     n, gears = len(joints), np.ascontiguousarray(G[: len(motors)])
     rotors = np.array([m["rotor_inertia"] + dt * m["viscous"] for m in motors])
     inertia = (gears.T * rotors) @ gears
-    inertia[:n, :n] += M
+    inertia[: len(M), : len(M)] += M
     held = [i for j in range(n) if joints[j]["held"] for i in (j, joints[j]["cable"] or j)]
     for i in held:
         inertia[i, :] = inertia[:, i] = 0.0
@@ -133,6 +133,49 @@ def _sense(joints: Joints, past: History, step: int, q: Vector, v: Vector) -> No
 
 
 @kernel
+def drive_step(
+    joints: Joints,
+    motors: Motors,
+    past: History,
+    shares: Matrix,
+    G: Matrix,
+    mobility: Matrix,
+    reach: Matrix,
+    response: Matrix,
+    constraints: Vector,
+    command: Vector,
+    force: Vector,
+    speed: Vector,
+    step: int,
+    dt: float,
+) -> Vector:
+    """The speeds after one step under the drives and `force`. `reach` is `mobility` Gᵀ, and `response` is G `reach`."""
+    G, mobility, reach = np.ascontiguousarray(G), np.ascontiguousarray(mobility), np.ascontiguousarray(reach)
+    _receive(joints, past, step, command)
+    motor_speed, drive = G @ np.ascontiguousarray(speed), np.zeros(len(G))
+    _torque_loops(joints, motors, shares, motor_speed, dt)
+    for i, m in enumerate(motors):
+        drive[i] = m["torque"] - m["viscous"] * motor_speed[i]
+    free = speed + mobility @ np.ascontiguousarray(force) + reach @ drive
+    _friction_and_cables(joints, motors, G @ free, response, constraints)
+    return free + reach @ np.ascontiguousarray(constraints)
+
+
+@kernel
+def finish_step(joints: Joints, past: History, load: Vector, speed: Vector, q: Vector, step: int, dt: float) -> None:
+    """Moves the joints and cables at their new speeds. `load` is the torque that each link took."""
+    for j, joint in enumerate(joints):
+        joint["load"] = load[j]
+        q[j] += dt * speed[j]
+        if joint["cable"] and joint["held"]:
+            wind_up_under(joints, j)
+            speed[joint["cable"]] = 0.0
+        elif joint["cable"]:
+            joint["wind_up"] += dt * speed[joint["cable"]]
+    _sense(joints, past, step, q, speed)
+
+
+@kernel
 def run_steps(
     joints: Joints,
     motors: Motors,
@@ -152,27 +195,13 @@ def run_steps(
 ) -> None:
     """A step of semi-implicit Euler for each row of `pushes`, on one M and one bias. `path` gets q after each."""
     n, G, M = len(joints), np.ascontiguousarray(G), np.ascontiguousarray(M)
-    mobility = np.ascontiguousarray(_mobility(joints, motors, G, M, dt))
+    mobility = np.ascontiguousarray(mobility_of(joints, motors, G, M, dt))
     reach = mobility @ G.T
-    response, speed, force, drive = G @ reach, v.copy(), np.zeros(len(v)), np.zeros(len(G))
+    drives = joints, motors, past, shares, G, mobility, reach, G @ reach, constraints
+    speed, force = v.copy(), np.zeros(len(v))
     for k, push in enumerate(pushes):
-        _receive(joints, past, first + k, command)
-        motor_speed = G @ speed
-        _torque_loops(joints, motors, shares, motor_speed, dt)
-        for i, m in enumerate(motors):
-            drive[i] = m["torque"] - m["viscous"] * motor_speed[i]
         force[:n] = push - bias
-        free = speed + mobility @ force + reach @ drive
-        _friction_and_cables(joints, motors, G @ free, response, constraints)
-        before, speed = speed, free + reach @ np.ascontiguousarray(constraints)
-        load = M @ ((speed[:n] - before[:n]) / dt) - force[:n]
-        for j, joint in enumerate(joints):
-            joint["load"] = load[j]
-            path[k, j] = q[j] = q[j] + dt * speed[j]
-            if joint["cable"] and joint["held"]:
-                wind_up_under(joints, j)
-                speed[joint["cable"]] = 0.0
-            elif joint["cable"]:
-                joint["wind_up"] += dt * speed[joint["cable"]]
-        _sense(joints, past, first + k, q, speed)
+        before, speed = speed, drive_step(*drives, command, force, speed, first + k, dt)
+        finish_step(joints, past, M @ ((speed[:n] - before[:n]) / dt) - force[:n], speed, q, first + k, dt)
+        path[k] = q
     v[:] = speed

@@ -1,4 +1,4 @@
-"""A MuJoCo model from the configuration's URDF: fixed base, no contacts, no end stops."""
+"""A MuJoCo model from the configuration's URDF: no contacts and no end stops. `floor.py` has the floor."""
 
 import xml.etree.ElementTree as ET
 from collections.abc import Collection, Iterable, Mapping
@@ -29,11 +29,13 @@ def build_model(
         if meshes:
             sky = {"type": mujoco.mjtTexture.mjTEXTURE_SKYBOX, "builtin": mujoco.mjtBuiltin.mjBUILTIN_GRADIENT}
             spec.add_texture(name="sky", rgb1=[0.6, 0.7, 0.8], rgb2=[0.2, 0.25, 0.3], width=64, height=64, **sky)
-        for body in spec.bodies[1:] if frames else ():
+        for body in spec.bodies[1:] if frames or config.on_feet else ():
             body.add_site(name=body.name, group=5)
         for joint in list(spec.joints):
             if joint.name not in moving:
                 _weld(spec, joint, pose.get(joint.name, 0.0))
+        if config.on_feet:
+            _free_base(spec)
         model = spec.compile()
     except ValueError as error:
         raise ConfigError(f"{config.urdf.path}: MuJoCo cannot load this model: {error}") from None
@@ -83,6 +85,15 @@ def _resolve_mesh(config: Config, part: ET.Element) -> bool:
         return False
     mesh.set("filename", str(path))
     return path.suffix.lower() in (".stl", ".obj")
+
+
+def _free_base(spec: Any) -> None:
+    """Three slides and three hinges, so that each speed has one position. The floor is only drawn."""
+    for axis in np.eye(3):
+        spec.bodies[1].add_joint(type=mujoco.mjtJoint.mjJNT_SLIDE, axis=axis)
+    for axis in np.eye(3)[::-1]:
+        spec.bodies[1].add_joint(type=mujoco.mjtJoint.mjJNT_HINGE, axis=axis)
+    spec.worldbody.add_geom(type=mujoco.mjtGeom.mjGEOM_PLANE, size=[0.6, 0.6, 0.1], rgba=[0.55, 0.57, 0.6, 1])
 
 
 def _weld(spec: Any, joint: Any, position: float) -> None:

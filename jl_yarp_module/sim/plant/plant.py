@@ -13,11 +13,12 @@ from ...control.arrays import Array
 from ...description.simulator import PlantConfig
 from ...errors import InputError, unknown
 from .engine import make_engine
-from .ideal_drives import IdealDrives
+from .ideal_drives import IdealDrives, per_joint
 from .model import build_model, start_pose
 from .push import Push
 
 if TYPE_CHECKING:
+    from .floor import Floor
     from .geared_drives import GearedDrives
 
 _LONGEST_STEP = 0.001
@@ -31,6 +32,7 @@ class Plant:
     """
 
     path: Array  # q after each step of the last period
+    floor: "Floor | None" = None  # with `base: feet`
 
     def __init__(
         self, config: Config, names: Sequence[str] | None = None, meshes: bool = False, frames: bool = True
@@ -43,23 +45,30 @@ class Plant:
         self._steps = math.ceil(self.period / _LONGEST_STEP - 1e-9)
         self._dt = self.model.opt.timestep = self.period / self._steps
         self._midpoints = (np.arange(self._steps) + 0.5) * self._dt
-        self._dofs = np.array([self.model.joint(name).dofadr[0] for name in self.names])
-        self._from_names = np.argsort(self._dofs)
+        base = self.model.nv - len(self.names)  # a free base has the first six degrees of freedom
+        self._q, self._dq, self._bias = self.data.qpos[base:], self.data.qvel[base:], self.data.qfrc_bias[base:]
+        self._dofs = np.array([self.model.joint(name).dofadr[0] - base for name in self.names])
+        self._from_names, self._pushed_dofs = np.argsort(self._dofs), self._dofs + base
         self._noisy = np.array([self.names.index(name) for name in config.joints])
         self._nominal = (self.model.body_mass.copy(), self.model.body_inertia.copy(), self.model.opt.gravity.copy())
-        self._no_push = np.zeros((self._steps, len(self.names)))
+        self._no_push = np.zeros((self._steps, self.model.nv))
         self.reset(config.plant_settings)
 
     def reset(self, settings: PlantConfig) -> None:
         """Start again at time 0, at rest, with every joint free and its weight just carried."""
         model, (mass, inertia, gravity) = self.model, self._nominal
         self.settings, self._random = settings, np.random.default_rng(settings.seed)
-        model.body_mass[:], model.body_inertia[:] = mass * settings.inertia_scale, inertia * settings.inertia_scale
+        scale, each = np.full(len(mass), settings.inertia_scale), dict.fromkeys(self.names, 1.0)
+        scale[model.dof_bodyid[self._pushed_dofs]] *= per_joint(settings.mass_scale, each)
+        model.body_mass[:], model.body_inertia[:] = mass * scale, inertia * scale[:, None]
         model.opt.gravity = gravity * settings.gravity_scale / settings.inertia_scale
         self._drives = self._make_drives(settings)
+        if self.floor:
+            mujoco.mj_setConst(model, self.data)  # for the centre of mass
         mujoco.mj_resetData(model, self.data)
         joints = self._config.urdf.joints
-        self.data.qpos[self._dofs] = [
+        self._offsets = per_joint(settings.encoder_offset, dict.fromkeys(each, 0.0)) * [joints[j].unit for j in each]
+        self._q[self._dofs] = [
             settings.start[name] * joints[name].unit if name in settings.start else self.pose[name]
             for name in self.names
         ]
@@ -71,7 +80,7 @@ class Plant:
         self.ticks, self.lowest, self.highest = 0, self.q, self.q
         self.force = np.zeros(3)
         self._pushes: list[tuple[Push, Array]] = []
-        self._pushing = np.zeros(len(self.names))
+        self._pushing = np.zeros(model.nv)
 
     @property
     def t(self) -> float:
@@ -79,11 +88,11 @@ class Plant:
 
     @property
     def q(self) -> Array:
-        return self.data.qpos[self._dofs]
+        return self._q[self._dofs]
 
     @property
     def dq(self) -> Array:
-        return self.data.qvel[self._dofs]
+        return self._dq[self._dofs]
 
     @property
     def torque(self) -> Array:
@@ -97,14 +106,14 @@ class Plant:
 
     @property
     def _load(self) -> Array:
-        return self.data.qfrc_bias - self._pushing[self._from_names]
+        return self._bias - self._pushing[-len(self.names) :]
 
     def measure(self) -> tuple[Array, Array]:
         """q and q̇ from the encoders. Only controlled joints are noisy, so a seed means the same on any board."""
         drives, dofs, noise = self._drives, self._dofs, np.zeros((2, len(self.names)))
         noise[:, self._noisy] = self._random.standard_normal((2, len(self._noisy)))
         q, dq = drives.sample()
-        q = q[dofs] + drives.position_noise * noise[0]
+        q = q[dofs] + self._offsets + drives.position_noise * noise[0]
         if drives.resolution is not None:
             q = np.rint(q / (count := drives.resolution[dofs])) * count
         return q, dq[dofs] + drives.speed_noise * noise[1]
@@ -114,7 +123,7 @@ class Plant:
         self._locked = locked[self._from_names]
         self._drives.switch(self._locked, self._powered)
         if speed is not None:
-            self.data.qvel[self._dofs[locked]] = speed[locked]
+            self._dq[self._dofs[locked]] = speed[locked]
 
     def power(self, powered: NDArray[np.bool_]) -> None:
         """Switch off the other joints' motors. Asked for zero torque, a geared drive would still run its loop."""
@@ -128,14 +137,16 @@ class Plant:
         if push.frame is not None and mujoco.mj_name2id(self.model, mujoco.mjtObj.mjOBJ_SITE, push.frame) < 0:
             links = [self.model.site(i).name for i in range(self.model.nsite)]
             raise InputError(unknown("frame", push.frame, [link for link in links if len(link) < 16]))
-        self._pushes.append((push, np.array([push.torques.get(name, 0.0) for name in self.names])))
+        torque = np.zeros(self.model.nv)
+        torque[self._pushed_dofs] = [push.torques.get(name, 0.0) for name in self.names]
+        self._pushes.append((push, torque))
 
     def clear_pushes(self) -> None:
         self._pushes = []
 
     def place(self, index: int, position: float) -> None:
         """Put a joint at rest somewhere, and start its extremes over from there."""
-        self.data.qpos[self._dofs[index]], self.data.qvel[self._dofs[index]] = position, 0.0
+        self._q[self._dofs[index]], self._dq[self._dofs[index]] = position, 0.0
         self.lowest[index] = self.highest[index] = position
 
     def wrench(self, frame: str) -> Array:
@@ -146,22 +157,21 @@ class Plant:
 
     def advance(self, command: Array) -> None:
         """Run for one period, with `command` sent to the torque loops at its start."""
-        order = self._from_names
         # Extremes come from every step, or a crossing between two ticks would go unseen.
-        command, pushes = np.asarray(command, float)[order], self._external().take(order, 1)
+        command, pushes = np.asarray(command, float)[self._from_names], self._external()
         self.path = path = self._drives.run(command, pushes).take(self._dofs, 1)
         self.lowest, self.highest = np.minimum(self.lowest, path.min(0)), np.maximum(self.highest, path.max(0))
         self.ticks += 1
 
     def _external(self) -> Array:
-        """Joint torques of the pushes, at each step of the coming period."""
+        """The pushes on each of MuJoCo's degrees of freedom, at each step of the coming period."""
         total, self.force = self._no_push, np.zeros(3)
         self._pushes = [entry for entry in self._pushes if entry[0].end > self.t]
         for push, torque in self._pushes:
             if push.at < self.t + self.period:
                 level = push.level(self.t + self._midpoints)
                 if push.frame is not None:
-                    torque = torque + (push.force @ self._engine.jacobian(push.frame))[self._dofs]
+                    torque = torque + push.force @ self._engine.jacobian(push.frame)
                     self.force += level[-1] * np.array(push.force)
                 total = total + level[:, None] * torque
         self._pushing = total[-1]
@@ -169,6 +179,11 @@ class Plant:
 
     def _make_drives(self, settings: PlantConfig) -> "IdealDrives | GearedDrives":
         names, kind = [self.names[i] for i in self._from_names], settings.drive or self._config.plant_drive
+        if self._config.on_feet:
+            from .floor import Floor
+
+            self.floor = Floor(self._config, settings, names, self._steps, ideal=kind == "ideal")
+            return self.floor
         if kind == "ideal":
             return IdealDrives(self._config, settings, names, self._steps)
         from .geared_drives import GearedDrives  # only now, since Numba takes a second to load

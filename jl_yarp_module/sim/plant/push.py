@@ -11,7 +11,10 @@ from ...description.settings import Triple
 
 
 class Push(Section):
-    """Joint `torques` in Nm, or a `force` in N at the origin of the link `frame`, in the base's axes."""
+    """Joint `torques` in Nm, or a `force` in N at the origin of the link `frame`, in the base's axes.
+
+    With `base: feet` they are the world's: x forward, y left and z up.
+    """
 
     at: NonNegative = 0.0
     rise: NonNegative = 0.3

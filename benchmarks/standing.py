@@ -1,0 +1,99 @@
+"""The campaigns of docs/standing-results.md."""
+
+import argparse
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from jl_yarp_module import load_config
+from jl_yarp_module.campaign.standing.cases import StandingEnvelope, shove
+from jl_yarp_module.campaign.standing.loop import Mode, StandingLoop, StandingOutcome
+from jl_yarp_module.config import Config
+from jl_yarp_module.description.files.shipped import find_file
+from jl_yarp_module.description.simulator import PlantConfig
+
+from .table import print_table
+
+KINDS = ("ideal", "voltage", "current", "compensated")
+DIRECTIONS = {"Forward": (1, 0), "Backward": (-1, 0), "Left": (0, 1), "Right": (0, -1)}
+BEYOND = 2.0  # times the rated forces
+
+
+def robot(kind: str) -> Config:
+    return load_config(find_file("standing")).changed(drive="ideal" if kind == "ideal" else "geared")
+
+
+class Loops:
+    """Each is made when it is first needed."""
+
+    def __init__(self) -> None:
+        self._made: dict[tuple[bool, Mode], StandingLoop] = {}
+
+    def __call__(self, kind: str, mode: Mode) -> StandingLoop:
+        if (key := (kind == "ideal", mode)) not in self._made:
+            self._made[key] = StandingLoop(robot(kind), mode)
+        return self._made[key]
+
+
+def campaign(loops: Loops, mode: Mode, envelope: StandingEnvelope, seed: int, draws: int) -> Iterator[list[object]]:
+    """A quarter of the draws on each kind of drive. Each fall is run again under the classical balancer."""
+    for kind in KINDS:
+        loop, own = loops(kind, mode), replace(envelope, drives=(kind,))
+        cases = (loop.draw(seed + KINDS.index(kind), index, own) for index in range(draws // len(KINDS)))
+        outcomes = [loop.run(case) for case in cases]
+        falls = [one for one in outcomes if one.fell]
+        ours = [one for one in falls if mode != "classical" and not loops(kind, "classical").run(one.case).fell]
+        crossed, stood = [one for one in outcomes if one.crossed], [one for one in outcomes if not one.fell]
+        counts = _counted(falls), _counted(ours), _counted(crossed), sum(one.gave_way for one in crossed)
+        least, changed = min(one.margin for one in stood), np.mean([one.changed for one in stood])
+        yield [kind, len(outcomes), *counts, sum(one.rang for one in outcomes), f"{least:.1f}°", f"{changed:.1%}"]
+
+
+def largest_shoves(loops: Loops, kinds: Sequence[str]) -> Iterator[list[object]]:
+    """To 10 N, on the nominal robot in its usual stance, by bisection."""
+    for kind in kinds:
+        for mode in ("law", "classical"):
+            loop = loops(kind, mode)
+            still = loop.draw(0, 0, StandingEnvelope(tasks=("shove",)))
+            still, found = replace(still, plant=PlantConfig(drive=kind)), []
+            for x, y in DIRECTIONS.values():
+                stood, fell = 4, 20
+                while fell - stood > 1:
+                    force = (stood + fell) // 2
+                    down = loop.run(replace(still, push=shove((10 * force * x, 10 * force * y, 0)))).fell
+                    stood, fell = (stood, force) if down else (force, fell)
+                found.append(10 * stood)
+            yield [kind, mode, *found]
+
+
+def _counted(outcomes: Sequence[StandingOutcome]) -> str:
+    cases = ", ".join(f"{one.case.task} {one.case.index}" for one in outcomes[:6])
+    return f"{len(outcomes)} ({cases})" if 0 < len(outcomes) <= 6 else str(len(outcomes))
+
+
+def main() -> None:
+    rated, forces = StandingEnvelope(), StandingEnvelope(tasks=("load", "pull", "shove")).times(BEYOND)
+    campaigns: dict[str, tuple[Mode, StandingEnvelope]] = {
+        "law": ("law", rated),
+        "filter": ("filter", rated),
+        "classical": ("classical", rated),
+        "harmless": ("filter", StandingEnvelope(tasks=("harmless",))),
+        "beyond": ("law", forces),
+        "beyond-filter": ("filter", forces),
+    }
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("runs", nargs="+", metavar="NAME[:DRAWS]", help=f"{', '.join(campaigns)} (1000), or shoves")
+    parser.add_argument("--seed", type=int, default=100)
+    args, loops = parser.parse_args(), Loops()
+    header = ["Drive", "Draws", "Fell", "Where the classical stands", "Crossed", "Reported", "Rang", "Least margin"]
+    for name, _, draws in (run.partition(":") for run in args.runs):
+        print(f"\n{name}")
+        if name == "shoves":
+            print_table(["Drive", "Balancer", *DIRECTIONS], largest_shoves(loops, ("ideal", "voltage")))
+        else:
+            print_table([*header, "Ticks changed"], campaign(loops, *campaigns[name], args.seed, int(draws or 1000)))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,1 @@
+"""Campaigns for `base: feet`."""

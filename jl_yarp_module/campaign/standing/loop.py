@@ -1,0 +1,167 @@
+"""A standing robot and its controllers in a closed loop, for case after case."""
+
+import math
+import multiprocessing
+import signal
+from collections.abc import Iterator, Sequence
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import dataclass
+from functools import partial
+from typing import Literal
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from ...config import Config
+from ...control.arrays import Array
+from ...control.controller import Controller, Output
+from ...control.references import Move
+from ...sim.layout import with_board_limits
+from ...sim.plant.plant import Plant
+from ..ringing import MOST_NOISE, WINDOW
+from .cases import BEGIN, StandingCase, StandingEnvelope, draw
+
+Mode = Literal["law", "classical", "filter"]
+
+
+@dataclass(frozen=True)
+class StandingOutcome:
+    case: StandingCase
+    fell: bool
+    margin: float  # the closest approach to a limit, in degrees; negative past it
+    joint: str  # or the coupled limit
+    changed: float  # the share of the ticks in which the guard corrected the torque
+    gave_way: bool  # whether it reported that a wall yielded to balance
+    noise: float  # of the worst joint's torque from tick to tick, at the end, as a share of max_torque
+
+    @property
+    def crossed(self) -> bool:
+        """A robot that falls crosses any limit, and is not counted."""
+        return not (self.fell or self.margin > 0)
+
+    @property
+    def rang(self) -> bool:
+        return not (self.fell or self.noise < MOST_NOISE)
+
+    @property
+    def failed(self) -> bool:
+        return self.fell or self.crossed or self.rang
+
+
+def classical_balancer(config: Config) -> Controller:
+    """The same balancer with the classical law and no guard. It knows of no limit but the model's own."""
+    return Controller(
+        config.changed(law="classical", guard=False, joints={name: {"limits": None} for name in config.joints})
+    )
+
+
+class StandingLoop:
+    """In the mode "filter", the classical balancer's torque goes through `Controller.filter`.
+
+    `outputs` has each tick of the last run.
+    """
+
+    def __init__(self, config: Config, mode: Mode = "law") -> None:
+        self._config, self._mode = config, mode
+        self.controller, self.plant = Controller(with_board_limits(config)), Plant(config)
+        self._leader = self.controller if mode == "law" else classical_balancer(config)
+        self._unfenced, self.outputs = self.controller.joints, list[Output]()
+        for controller in (self.controller, self._leader):
+            controller.set_posture(self.plant.pose)
+
+    def draw(self, seed: int, index: int, envelope: StandingEnvelope) -> StandingCase:
+        return draw(self._config, self._unfenced, envelope, seed, index)
+
+    def run(self, case: StandingCase) -> StandingOutcome:
+        plant, paths, self.outputs = self.plant, [], []
+        self.begin(case)
+        assert plant.floor and self._leader.balance
+        stance, shifts = self._leader.balance.stance, list(case.shifts)
+        while plant.t < case.duration and not plant.floor.caught:
+            if shifts and shifts[0][0] <= plant.t:
+                stance.shift(shifts.pop(0)[1:])
+            self.outputs.append(self.tick())
+            plant.advance(self.outputs[-1].torque)
+            paths.append(plant.path)
+        return self._judge(case, np.concatenate(paths))
+
+    def begin(self, case: StandingCase) -> None:
+        plant, controller, joints = self.plant, self.controller, self._unfenced
+        plant.reset(case.plant)
+        if case.push:
+            plant.add_push(case.push)
+        controller.joints = joints
+        controller.set_limits(joints.names[0], joints.low[0], joints.high[0])  # which also takes the last fences down
+        for name, ends in case.fences.items():
+            controller.set_limits(name, *np.radians(ends))
+        q, dq = plant.measure()
+        for each in (controller, self._leader):
+            each.reset(0.0, q, dq)
+        target = np.radians([case.target.get(name, math.degrees(at)) for name, at in zip(joints.names, q, strict=True)])
+        anywhere = q - 2 * math.pi, q + 2 * math.pi
+        self._leader.set_reference(Move(BEGIN, (q, 0 * q, 0 * q), target, math.radians(case.speed), anywhere))
+
+    def tick(self) -> Output:
+        plant, state = self.plant, self.plant.measure()
+        for each in {self.controller, self._leader}:
+            assert plant.floor and each.balance
+            each.balance.sense(plant.floor.sensed_wrenches, plant.floor.up())
+        output = self._leader.step(plant.t, *state)
+        return self.controller.filter(plant.t, *state, output.torque) if self._mode == "filter" else output
+
+    def _judge(self, case: StandingCase, path: Array) -> StandingOutcome:
+        joints, coupled, outputs = self.controller.joints, self.controller.coupled, self.outputs
+        sums = path.dot(coupled.weights.T) + coupled.offset
+        margins = np.concatenate(
+            (
+                np.minimum(path - joints.low, joints.high - path).min(axis=0) / joints.unit,
+                np.minimum(sums - coupled.low, coupled.high - sums).min(axis=0) / coupled.degree,
+            )
+        )
+        torques = [output.torque for output in outputs[-round(WINDOW / self.plant.period) :]]
+        return StandingOutcome(
+            case,
+            self._fell(),
+            float(margins.min()),
+            [*joints.names, *coupled.names][margins.argmin()],
+            changed=float(np.mean([output.guard_active for output in outputs])),
+            gave_way=any(output.footing and output.footing.gave_way for output in outputs),
+            noise=float((np.diff(torques, axis=0).std(axis=0) / math.sqrt(2) / joints.max_torque).max()),
+        )
+
+    def _fell(self) -> bool:
+        """Into the harness, or so far that the centre of mass has left the soles."""
+        floor, standing = self.plant.floor, self._config.standing
+        assert floor
+        (low, high), com = np.transpose((standing.sole_length, standing.sole_width)), floor.com[:2]
+        inside = (floor.soles[:, :2].min(axis=0) + low < com) & (com < floor.soles[:, :2].max(axis=0) + high)
+        return bool(floor.caught or not inside.all())
+
+
+def run_standing(
+    config: Config, envelope: StandingEnvelope, seed: int, cases: Sequence[int], mode: Mode = "law", jobs: int = 1
+) -> Iterator[StandingOutcome]:
+    """Outcomes of these cases, in order. They do not depend on `jobs`."""
+    loop = StandingLoop(config, mode)  # made here too, so that a bad configuration fails at once
+    if jobs == 1:
+        yield from (loop.run(loop.draw(seed, index, envelope)) for index in cases)
+        return
+    pool = ProcessPoolExecutor(jobs, multiprocessing.get_context("spawn"), partial(_start_worker, config, mode))
+    try:
+        yield from pool.map(partial(_run_in_worker, envelope, seed), cases, chunksize=2)
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+_loop: StandingLoop
+
+
+def _start_worker(config: Config, mode: Mode) -> None:
+    global _loop
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to handle
+    threadpool_limits(1)
+    _loop = StandingLoop(config, mode)
+
+
+def _run_in_worker(envelope: StandingEnvelope, seed: int, index: int) -> StandingOutcome:
+    return _loop.run(_loop.draw(seed, index, envelope))

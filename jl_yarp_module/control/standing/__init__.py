@@ -1,0 +1,1 @@
+"""Balancing on the feet, for `base: feet`. See docs/standing-design.md."""

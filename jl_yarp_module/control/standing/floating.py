@@ -1,0 +1,79 @@
+"""The dynamics of a robot on its feet, in the coordinates of its joints, from iDynTree's floating-base model."""
+
+from typing import Any
+
+import idyntree.bindings as idyntree
+import numpy as np
+
+from ...config import Config
+from ..arrays import Array
+from ..footing import Support
+from ..model.chain import BASE, Chain, view
+from ..model.dynamics import Dynamics
+from .reduction import Free, Pose, Reduced, place, reduce
+
+
+class FloatingChain(Chain):
+    """With no gravity, and the root link at the origin."""
+
+    def __init__(self, loader: Any, n: int, soles: tuple[str, str]) -> None:
+        super().__init__(loader, n, np.zeros(3))
+        size, self._origin = BASE + self._model.getNrOfDegreesOfFreedom(), idyntree.Transform.Identity()
+        self._soles, self._jacobian = list(map(self._model.getFrameIndex, soles)), idyntree.MatrixDynSize(BASE, size)
+        self._J = view(self._jacobian, BASE, size)[:, : BASE + n]
+        self._whole = view(self._matrix, size, size)[: BASE + n, : BASE + n]
+        shapes = (BASE + n, BASE + n), BASE + n, (2, 3), (2, 3, 3), (2, BASE, BASE + n + 1)
+        self._free = Free(*map(np.zeros, shapes))
+
+    def evaluate(self, q: Array, twist: Array, dq: Array) -> Free:
+        """The next call overwrites it."""
+        model, free = self._model, self._free
+        self._q[:], self._dq[:], base = q, dq, idyntree.Twist.FromPython(twist.tolist())
+        model.setRobotState(self._origin, self._positions, base, self._speeds, self._gravity)
+        model.getFreeFloatingMassMatrix(self._matrix)
+        model.generalizedBiasForces(self._forces)
+        free.M[:], free.coriolis[BASE:] = self._whole, self._torque
+        free.coriolis[:BASE] = self._forces.baseWrench().asVector().toNumPy()
+        for foot, sole in enumerate(self._soles):
+            model.getFrameFreeFloatingJacobian(sole, self._jacobian)
+            free.jacobians[foot, :, :-1], free.jacobians[foot, :, -1] = self._J, model.getFrameBiasAcc(sole).toNumPy()
+            pose = model.getWorldTransform(sole).asHomogeneousTransform().toNumPy()
+            free.turns[foot], free.places[foot] = pose[:3, :3], pose[:3, 3]
+        return free
+
+
+class FloatingDynamics(Dynamics):
+    """M and the bias are those of `reduced`, so the laws apply as they are. `support` is the feet that they rest on."""
+
+    pose: Pose
+    reduced: Reduced
+    support: Support
+
+    def __init__(self, config: Config) -> None:
+        self._frames, standing = config.standing.soles, config.standing
+        self.sole_middle = np.array([np.mean(standing.sole_length), np.mean(standing.sole_width), 0])
+        self.mass = sum(link.mass for link in config.urdf.massive_links)
+        self.known_support: Support | None = None  # None leaves it to the joints' angles
+        self.tilt: Array = np.zeros(3)  # what an IMU adds to the vertical
+        self._base: Array = np.zeros((BASE, len(config.joints)))
+        super().__init__(config)
+
+    def update(self, q: Array, dq: Array) -> None:
+        """The base's twist, which only C needs, is taken through the last call's B."""
+        assert isinstance(self._chain, FloatingChain)
+        free, down = self._chain.evaluate(q, self._base.dot(dq), dq), np.array(self.known_support or (0, 0), float)
+        self.pose = place(free, self.sole_middle, down, self.tilt)
+        self.reduced = reduced = reduce(free, self.pose, self.sole_middle)
+        self.M = reduced.M if self._rotors is None else reduced.M + self._rotors
+        self.bias, self._base, (left, right) = reduced.bias, reduced.base, self.pose.shares.tolist()
+        self.support = left > 0, right > 0
+
+    def gravity(self) -> Array:
+        return self.reduced.gravity
+
+    def coriolis_and_gravity(self, w: Array) -> Array:
+        """C(q, q̇) q̇ + G(q), whatever w is: a speed that the feet cannot have would mean nothing."""
+        return self.bias
+
+    def _make_chain(self, loader: Any) -> Chain:
+        return FloatingChain(loader, len(self._names), self._frames)

@@ -1,0 +1,115 @@
+"""The reference that the feet allow: the nearest to the one that was asked for."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Array
+from ..compiled import Matrix, Vector, kernel, times
+from ..guard.walls import Walls
+from ..joint_space import Desired
+from .floating import FloatingDynamics
+from .quadratic import OPEN, Program, minimise
+from .reduction import Reduced
+
+POLE = 12.0  # p, in 1/s
+COM_SPEED = 0.11  # m/s: when this is reached or lost at once, the centre of pressure moves by 2.6 cm
+_COM_WEIGHT = 2000.0  # 1/m², beside a joint's 1/rad²
+_FEET_WEIGHT = 1e6
+_FEET_RATE = 12.0  # 1/s at which the feet's error is taken up: at once, it would pass on the encoders' noise
+
+
+class Aim(NamedTuple):
+    """Where the centre of mass may be in x and y, and the twist that would bring the left sole to its place."""
+
+    least: Vector
+    most: Vector
+    feet: Vector
+
+
+class Governor:
+    """Each tick finds the goal g, by one Gauss-Newton step about the measured pose q:
+
+        min |g − r|²_W    with    A (g − q) = feet,    least ≤ c + J_c (g − q) ≤ most,    g inside the walls
+
+    and g moves no faster than `speed`. The reference follows g through two lags of 1/p. So it is smooth and stays
+    inside the walls, and since r = q_d + 2 q̇_d / p + q̈_d / p², it is q_d itself wherever that is allowed.
+
+    The bounds on the feet and on the centre of mass c are soft, so that there always is a goal.
+    """
+
+    def __init__(self, weights: Array, speed: Array) -> None:
+        self._weights, self._speed = weights, speed
+        self._no_walls = np.zeros((0, len(speed))), np.full(len(speed), -OPEN), np.full(len(speed), OPEN)
+
+    def reset(self, q: Array, dq: Array) -> None:
+        self._motion, self._goal = np.array((q, dq, 0 * q)), q + 2 * dq / POLE
+
+    def advance(
+        self, dt: float, model: FloatingDynamics, q: Array, asked: Desired, aim: Aim, walls: Walls | None
+    ) -> Desired:
+        goal, r = self._goal, np.dot((1, 2 / POLE, POLE**-2), asked)
+        within = (walls.sums, walls.low, walls.high) if walls else self._no_walls
+        self._ends = within[1:]
+        program = _nearest(goal, q, r, self._weights, self._speed, dt, model.reduced, model.pose.com, aim, *within)
+        if (change := minimise(program)) is not None:
+            self._goal = goal + change[: len(q)]
+        self._motion = _lagged(self._motion, goal, self._goal, dt)
+        return Desired(*self._motion)
+
+    def at_wall(self) -> list[int]:
+        """The joints whose goal a wall holds back."""
+        goal, (low, high) = self._goal, self._ends
+        return np.flatnonzero(np.minimum(goal - low[: len(goal)], high[: len(goal)] - goal) < 1e-6).tolist()
+
+
+@kernel
+def _lagged(motion: Matrix, old_goal: Vector, goal: Vector, dt: float) -> Matrix:
+    """Position, speed and acceleration, after `dt` on the way to the old goal."""
+    after, decay = np.empty((3, len(goal))), math.exp(-POLE * dt)
+    for i in range(len(goal)):
+        error, speed = motion[0, i] - old_goal[i], motion[1, i]
+        lead = (speed + POLE * error) * dt
+        q, dq = old_goal[i] + (error + lead) * decay, (speed - POLE * lead) * decay
+        after[0, i], after[1, i], after[2, i] = q, dq, POLE * (POLE * (goal[i] - q) - 2 * dq)
+    return after
+
+
+@kernel
+def _nearest(
+    goal: Vector,
+    q: Vector,
+    r: Vector,
+    weights: Vector,
+    speed: Vector,
+    dt: float,
+    reduced: Reduced,
+    com: Vector,
+    aim: Aim,
+    sums: Matrix,
+    low: Vector,
+    high: Vector,
+) -> Program:
+    """The unknowns are the goal's change, then by how much c misses its bounds."""
+    n, m, A, J = len(q), len(sums), reduced.closure, reduced.com_jacobian
+    p = Program(
+        np.zeros((n + 2, n + 2)), np.zeros(n + 2), np.zeros((2 + m, n + 2)), np.empty(n + 4 + m), np.empty(n + 4 + m)
+    )
+    feet, pull = A.T @ A, min(_FEET_RATE * dt, 1.0) * (A @ (goal - q) - aim.feet) @ A
+    moved, values = J @ (goal - q), times(sums, goal)
+    for i in range(n):
+        for j in range(n):
+            p.H[i, j] = _FEET_WEIGHT * feet[i, j] + weights[i] * (i == j)
+        p.f[i], step = _FEET_WEIGHT * pull[i] + weights[i] * (goal[i] - r[i]), speed[i] * dt
+        p.least[i], p.most[i] = min(max(low[i] - goal[i], -step), step), min(max(high[i] - goal[i], -step), step)
+        for k in range(2 + m):
+            p.rows[k, i] = J[k, i] if k < 2 else sums[k - 2, i]
+    for k in range(2):
+        p.H[n + k, n + k], p.rows[k, n + k], p.least[n + k], p.most[n + k] = _COM_WEIGHT, -1, -OPEN, OPEN
+        c, step = com[k] + moved[k], COM_SPEED * dt
+        p.least[n + 2 + k] = min(max(aim.least[k] - c, -step), step)
+        p.most[n + 2 + k] = min(max(aim.most[k] - c, -step), step)
+    for k in range(m):
+        p.least[n + 4 + k], p.most[n + 4 + k] = min(low[n + k] - values[k], 0), max(high[n + k] - values[k], 0)
+    return p

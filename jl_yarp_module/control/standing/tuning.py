@@ -1,0 +1,159 @@
+"""The numbers of standing, and the part that each joint plays. docs/standing-design.md says why each is as it is."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ...config import Config
+from ...description.standing import joints_above
+from ..arrays import Array
+from ..guard.projection import Mask
+from ..guard.tuning import Approach, Tuning
+from ..joints import Joints
+from ..model.drives import LINK_SHARE, Drives
+from .correction import Capture, Costs
+
+_TRUNK = 0.15  # of the robot's mass: a joint that moves more belongs to the trunk
+_STIFFNESS = 0.05, 0.25, 0.02  # m, times the weight: of the ankles, the legs and the trunk, and the arms
+_SPEED = 1.0, 2.0  # rad/s: of the reference of the legs and the trunk, and of the arms
+_SLEW = 150.0, 300.0  # Nm/s in a correction: of the ankles, and of the legs and the trunk
+_LINK_SHARE = 0.033  # of the links' inertia, on geared drives: with more, a foot that rocks would ring
+_MORE_INERTIA = 6.0  # times that, for softening the legs and the trunk
+
+
+@dataclass(frozen=True)
+class Roles:
+    """Masks over the controlled joints."""
+
+    legs: Mask
+    ankles: Mask  # the last two of each leg
+    hip_rolls: Mask  # and the second
+    heavy: Mask  # the legs and the trunk
+
+    @classmethod
+    def of(cls, config: Config) -> "Roles":
+        urdf, (left, right) = config.urdf, config.standing.legs(config.urdf)
+        moved = dict.fromkeys(urdf.movable, 0.0)
+        for link in urdf.massive_links:
+            for name in joints_above(urdf, link.name):
+                moved[name] += link.mass
+        trunk = [name for name, mass in moved.items() if mass > _TRUNK * sum(one.mass for one in urdf.massive_links)]
+        groups = left + right, left[-2:] + right[-2:], [left[1], right[1]], left + right + trunk
+        return cls(*(np.isin(list(config.joints), group) for group in groups))
+
+    @property
+    def weights(self) -> Array:
+        """How dear it is to take each joint from its reference: the ankles yield first, and the upper body last."""
+        return np.select((self.ankles, self.hip_rolls, self.legs), (0.02, 0.5, 1.0), 10.0)
+
+    def speeds(self, joints: Joints) -> Array:
+        return np.minimum(joints.max_speed, np.where(self.heavy, *_SPEED))
+
+    def stiffness(self, weight: float) -> Array:
+        """The least by default, in Nm/rad, for a robot of this many newtons."""
+        return weight * np.select((self.ankles, self.heavy), _STIFFNESS[:2], _STIFFNESS[2])
+
+
+@dataclass(frozen=True)
+class StandingTuning:
+    """Beside the guard's own. Times are seconds."""
+
+    guard: Tuning
+    softening: Drives  # whose inertia the law's feedback is softened on
+    calmed: Mask  # the joints whose load the barrier takes from the observer's steady estimate
+    slew: Array  # Nm in a period, while a torque is corrected
+    easing: float  # the share of its room that a bound of the floor must still have after a period
+    capture: Capture
+    unknown_viscous: Array  # the friction that the floor's bounds allow for, beyond what is fed forward
+    unknown_dry: Array
+    com_stiffness: float = 45.0  # 1/s²
+    com_damping: float = 8.0  # 1/s
+    com_lag: float = 0.05
+    com_integral: float = 40.0  # 1/s³
+    most_integral: float = 2.0  # m/s²
+    imu_lag: float = 0.2
+    feet_costs: Costs = Costs(balance=0.0, squeeze=0.3, wall=0.0)  # noqa: RUF009
+    wall_costs: Costs = Costs(balance=60.0, squeeze=0.3, wall=600.0)  # noqa: RUF009
+    hardest: float = 100.0  # rad/s²: no wall asks for more
+
+    @classmethod
+    def derive(cls, guard: Tuning, roles: Roles) -> "StandingTuning":
+        drives, R, T = guard.drives, guard.reaction, guard.period
+        viscous, dry, _ = 0.3 * drives.geared * drives.resistance.most[: len(roles.legs)].T
+        ideal = cls(
+            guard=replace(guard, settling=2.5 * R, adaptation=None, braking_share=0.15, approach=_ideal_approach(R)),
+            softening=drives,
+            calmed=roles.heavy,
+            slew=T * np.select((roles.ankles, roles.heavy), _SLEW, np.inf),
+            easing=math.exp(-T / 0.01),
+            capture=Capture(rate=3.0, rim=0.025, homing=4.0, gain=1.0, reach=1.5),
+            unknown_viscous=viscous,
+            unknown_dry=dry,
+        )
+        if not drives.geared:
+            return ideal
+        assert drives.link_share is not None
+        drives = replace(drives, link_share=drives.link_share * _LINK_SHARE / LINK_SHARE)
+        observer = {"observer_rate": 2.4 / R, "observer_damping": 1.6, "recent_lag": 0.25 * R, "expected_lag": 1.15 * R}
+        assert drives.link_share is not None
+        more = np.where(roles.heavy & ~roles.ankles, math.sqrt(_MORE_INERTIA), 1)
+        return replace(
+            ideal,
+            guard=replace(
+                guard, drives=drives, adaptation=None, braking_share=0.7, approach=_geared_approach(R), **observer
+            ),  # type: ignore[arg-type]
+            softening=replace(drives, link_share=drives.link_share * np.outer(more, more)),
+            calmed=np.zeros_like(roles.heavy),
+            easing=math.exp(-T / 0.07),
+            capture=ideal.capture._replace(gain=4.0),
+        )
+
+
+def _ideal_approach(R: float) -> Approach:
+    """Gentler than on a fixed base: each ankle has the whole robot's inertia, which would multiply the speeds' noise."""
+    return Approach(
+        rate=0.45 / R,
+        creep_rate=0.35 / R,
+        creep_zone=math.radians(2.5),
+        hardest=0.006 / R**2,
+        release=0.5 / R,
+        release_growth=1.6 / R,
+        retreat_growth=0.0,
+        most_release=0.9 / R,
+        speed_noise=0.0,
+        braking=0.36 / R,
+        braking_growth=2.1 / R,
+        knee=math.inf,
+        fastest=0.9 / R,
+        spring=120 / R**2,
+        return_speed=math.inf,
+        fenced_rate=0.9 / R,
+        fenced_drift=1.0,
+        halving_rebound=0.2,
+        caution=4.5,
+        drift_zone=math.radians(12),
+        stillness=0.14,
+        speed_rate=0.75 / R,
+    )
+
+
+def _geared_approach(R: float) -> Approach:
+    return _ideal_approach(R)._replace(
+        rate=0.31 / R,
+        creep_rate=0.14 / R,
+        creep_zone=math.radians(3.4),
+        hardest=math.inf,
+        release=0.2 / R,
+        release_growth=0.43 / R,
+        most_release=2.4 / R,
+        braking=2.4 / R,
+        braking_growth=0.0,
+        fastest=2.4 / R,
+        spring=600 / R**2,
+        fenced_rate=2.4 / R,
+        caution=3.4,
+        drift_zone=math.radians(1.0),
+        stillness=0.0,
+        speed_rate=0.9 / R,
+    )

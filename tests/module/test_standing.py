@@ -1,0 +1,131 @@
+"""The module with `base: feet`: in one process, and then over YARP."""
+
+import subprocess
+
+import numpy as np
+import pytest
+
+from jl_yarp_module.errors import InputError, JlError
+from jl_yarp_module.recording.run import Run
+from jl_yarp_module.report.panels import figures
+from jl_yarp_module.runtime.network import JL_YARP
+from jl_yarp_module.scenario.local_run import LocalRig
+from tests.lab import eventually
+from tests.robots import standing
+
+
+def run(rig, seconds):
+    for _ in range(round(seconds / rig.plant.period)):
+        rig.tick()
+    return rig
+
+
+def started(drive="geared", **changes):
+    rig = run(LocalRig(standing(drive, **changes)), 0.05)
+    rig.do("start")
+    return rig
+
+
+def assert_left_standing(rig):
+    floor = run(rig, 1.0).plant.floor
+    assert "torq" not in rig.firmware.modes and not floor.caught
+    assert abs(floor.soles[:, 2]).max() < 0.005 and abs(rig.plant.data.qvel[:3]).max() < 0.03
+
+
+def test_it_starts_on_slow_boards_shifts_its_weight_and_stops_in_the_middle_of_a_squat():
+    rig = run(LocalRig(standing("geared")), 0.05)
+    before = rig.plant.q
+    rig.do("sim fail slow-modes"), rig.do("start"), rig.do("sim mend")
+    assert np.degrees(abs(rig.plant.q - before)).max() < 1
+    run(rig, rig.do("shift 0.01 0.04")[0][1])
+    assert rig.plant.floor.com[:2] == pytest.approx([0.0275 + 0.01, 0.04], abs=0.005)
+    assert rig.do("get balance")[0] == ["feet", "left", "right"]
+    rig.do("shift off"), rig.do("set ref l_knee -90 r_knee -90 l_hip_pitch 55 r_hip_pitch 55")
+    run(rig, 0.5).do("stop")
+    assert_left_standing(rig)
+    assert rig.supervisor.fault is None
+
+
+@pytest.mark.parametrize(
+    ("drive", "failure", "fault"),
+    [
+        ("geared", "freeze", "stale-state"),
+        ("geared", "jump l_ankle_pitch 15", "encoder-jump"),
+        ("ideal", "nan r_knee", "invalid-state"),
+        ("geared", "estimator-silent", "whole-body-dynamics"),
+    ],
+)
+def test_a_fault_in_a_squat_leaves_it_standing(drive, failure, fault):
+    rig = started(drive)
+    rig.do("set ref l_knee -60 r_knee -60 l_hip_pitch 35 r_hip_pitch 35")
+    run(rig, 0.4).do(f"sim fail {failure}")
+    assert_left_standing(rig)
+    assert rig.supervisor.fault.name == fault
+
+
+@pytest.mark.parametrize(
+    ("commands", "fault"),
+    [
+        (["push force root_link 0 0 300 0.2 5 0.1"], "lifted"),
+        (["push force neck_1 150 0 0 0.05 0.3 0.05"], "tipping"),
+        (["floor 0.1", "push force l_sole 30 0 0 0.3 5 0.1", "push force r_sole -30 0 0 0.3 5 0.1"], "slipping"),
+    ],
+)
+def test_a_lost_footing_is_a_named_fault(commands, fault):
+    rig = started()
+    for command in commands:
+        rig.do(f"sim {command}")
+    while rig.supervisor.fault is None and rig.plant.t < 3:
+        rig.tick()
+    assert rig.supervisor.fault.name == fault
+    assert "torq" not in run(rig, 0.3).firmware.modes
+
+
+@pytest.mark.parametrize(
+    ("commands", "words"),
+    [
+        (["push force neck_1 0 0 500 0.1 9 0.1"], "not on its feet: they carry 0 and 0 N"),
+        (["fail estimator-silent"], "nothing tells whether the feet carry the robot"),
+        (["fail jump l_ankle_roll 8"], "one sole is tilted by 8°"),
+        (["fail jump l_ankle_pitch 5", "fail jump r_ankle_pitch 5"], "by the IMU the soles are tilted by 5°"),
+    ],
+)
+def test_start_refuses_a_robot_that_is_not_on_its_feet(commands, words):
+    rig = LocalRig(standing())
+    for command in commands:
+        rig.do(f"sim {command}")
+    with pytest.raises(JlError, match=words):
+        run(rig, 0.8).do("start")
+    assert "torq" not in rig.firmware.modes
+
+
+def test_what_it_cannot_do_is_refused():
+    rig = started()
+    for line, words in (("shift 0 0.2", "not within"), ("shift 1", "FORWARD LEFT"), ("lift left", "not supported")):
+        with pytest.raises(InputError, match=words):
+            rig.do(line)
+
+
+def test_over_yarp_it_checks_squats_records_and_is_left_standing_by_the_watchdog(lab):
+    lab.configure(standing("geared"), watchdog_timeout=0.06).start_sim()
+    checked = subprocess.run([*JL_YARP, "check", "--from", lab.file], capture_output=True, text=True)
+    assert checked.returncode == 0 and "xsens_inertial" in checked.stdout, checked.stdout + checked.stderr
+    lab.start_module()
+    client = lab.client
+    eventually(lambda: client.status()["whole_body_dynamics"] == "present")
+    client.start(), client.call("record", "start", "squat")
+    client.move(
+        {f"{side}_{joint}": np.radians(at) for side in "lr" for joint, at in (("knee", -95), ("hip_pitch", 55))}
+    )
+    assert "rests at the wall" in client.status()["warning"]
+    recording = Run(lab.folder / client.call("record", "stop")[0])
+    lab.module.kill()
+    eventually(lab.released)
+    then = lab.sim("footing")["at"]
+    footing = eventually(lambda: (now := lab.sim("footing"))["at"] > then + 1 and now)
+    assert footing["robot"] == "standing" and min(footing["load"]) > 50
+    assert -29 < lab.joints()["l_ankle_pitch"]["lowest"] < -26
+
+    assert recording.table["com_z_m"][-1] < recording.table["com_z_m"][0] - 0.02
+    assert recording.table["cop_x_m"] == pytest.approx(recording.table["com_x_m"], abs=0.03)
+    assert [panel.title for panel in figures([recording])[0].panels][:2] == ["forward", "left"]
