@@ -27,6 +27,7 @@ def build_parser() -> argparse.ArgumentParser:
         return sub.add_argument
 
     add = command("demo", "demo:demo", "run the paper's experiments on a simulated iCub, and write a report")
+    add("which", nargs="?", choices=("standing",), help="a squat on its feet, in place of the paper's experiments")
     add("--out", type=Path, default=Path("jl-yarp-demo"), help="folder for the report (%(default)s)")
 
     command(
@@ -121,9 +122,7 @@ def build_parser() -> argparse.ArgumentParser:
     add("recording", type=Path, metavar="RECORDING", help="a recording's CSV file")
     add("--out", type=Path, metavar="FILE.mat", help="the file to write; it must not exist (beside the recording)")
 
-    add = command(
-        "gazebo-world", "simulation:gazebo_world", "write a fixed-base Gazebo world", _configuration("leg-sim.yaml")
-    )
+    add = command("gazebo-world", "simulation:gazebo_world", "write a Gazebo world", _configuration("leg-sim.yaml"))
     add("--out", type=Path, default=Path("jl-gazebo"), help="folder for the world (%(default)s)")
     add("--engine", choices=("classic", "gz-sim"), default="classic", help="which Gazebo it is for (%(default)s)")
 

@@ -19,6 +19,9 @@ _FIRST_IMPORTS = (
 
 
 def demo(args: Namespace) -> None:
+    if args.which == "standing":
+        _standing(args.out)
+        return
     for number in (signal.SIGTERM, signal.SIGHUP):
         signal.signal(number, signal.default_int_handler)
     runtime = _runtime()
@@ -40,6 +43,20 @@ def demo(args: Namespace) -> None:
     say(f"\n{comparison.caption}")
     print_table(comparison.header, comparison.rows)
     say(f"\nThe report is {args.out / 'report.html'}")
+
+
+def _standing(folder: Path) -> None:
+    """In this process, so it needs no YARP."""
+    say("A simulated iCub squats twice. The first run compiles for about a minute.")
+    from ..demo.standing import run_standing_demo
+    from ..recording.run import SUMMARY_HEADER
+    from .shared import print_table
+
+    runs = run_standing_demo(folder, say)
+    say()
+    print_table(["Balancer", *SUMMARY_HEADER], [[run.title, *run.summary().cells()] for run in runs])
+    say("\nThis has only been simulated. A real robot needs a harness.")
+    say(f"The picture is {folder / 'standing.png'}, and the report {folder / 'standing.html'}")
 
 
 def _runtime() -> Runtime:

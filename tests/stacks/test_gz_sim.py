@@ -20,7 +20,7 @@ from jl_yarp_module.runtime.network import JL_YARP
 from jl_yarp_module.sim.gazebo.world import write_world
 from tests.lab import STARTING, eventually
 from tests.oracle import Oracle
-from tests.robots import ROOT, other_arm
+from tests.robots import ROOT, icub_model, other_arm, standing
 from tests.stacks.manager import application, manage, start_node
 
 
@@ -169,6 +169,27 @@ def test_the_model_of_icub_models_runs_in_a_world_with_no_clock_and_a_push_is_re
     assert "\nkept " in jl_yarp("play", "experiment-1")
     refused = subprocess.run([*JL_YARP, "play", "experiment-3"], capture_output=True, text=True)
     assert refused.returncode == 1 and "ApplyLinkWrench" in refused.stderr
+
+
+def test_it_stands_squats_to_the_ankles_wall_and_is_left_standing(lab):
+    lab.configure(standing("auto", model=icub_model("iCubGazeboV2_5"), whole_body_dynamics="ignored"))
+    world = write_world(lab.config, lab.folder / "world", "gz-sim")
+    # It waits for nobody, so slow it down until a busy machine keeps up.
+    world.write_text(
+        world.read_text().replace("<max_step_size>", "<real_time_factor>0.1</real_time_factor><max_step_size>")
+    )
+    start_gz(lab, world)
+    start_module(lab)
+    client, down = lab.client, (("knee", -90), ("hip_pitch", 45), ("ankle_pitch", -27))
+    client.start(), client.call("record", "start", "squat")
+    client.move({f"{side}_{joint}": np.radians(at) for side in "lr" for joint, at in down})
+    run = Run(Path(client.call("record", "stop")[0]))
+    client.stop()
+    assert client.wait(0.7).state == "idle" and run.summary().fault is None
+    print(run.summary(), np.ptp(run.table["com_z_m"]), run.of("q", "l_knee").min(), run.of("torque", "l_knee")[-1])
+    assert 1 < run.margins["l_ankle_pitch"].min() < 4 and run.of("q", "l_knee").min() < -55
+    assert run.of("torque", "l_knee")[-20:].mean() > 6  # the legs carry it
+    assert np.array(client.status()["q"]) == pytest.approx([run.of("q", name)[-1] for name in run.joints], abs=3)
 
 
 def test_the_application_starts_gz_sim_and_the_module(lab):

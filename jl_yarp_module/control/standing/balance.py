@@ -141,7 +141,7 @@ class Balance(Guard):
         room = Bounds(np.fmax(weakest, last - tuning.slew) - wish, np.fmin(strongest, last + tuning.slew) - wish)
         ddq = stand.mobility.dot(wish - self.observer.load)
         asked = barrier.rows.dot(ddq)
-        bounds = Bounds(np.minimum(least, tuning.hardest) - asked, np.maximum(most, -tuning.hardest) - asked)
+        bounds = self._within_own_strength(stand.mobility, wish, Bounds(least - asked, most - asked), asked)
         kept = no_worse(
             stand, self._feet_down(wish), self._pressure_centre(wish), room, self._com_speed, ddq, tuning.capture
         )
@@ -149,10 +149,10 @@ class Balance(Guard):
         aim = homing(home, barrier.rows, bounds, self._com_speed, ddq, tuning.capture)
         if (found := off_walls(stand, kept, room, barrier.rows, bounds, aim, tuning.wall_costs)) is None:
             return wish + clip(self._zero, *room), Verdict.FAILED
-        (change, missed), values, (low, high) = found, barrier.rows.dot(q), self._walls
-        self._gave_way = tuple(
-            np.flatnonzero((missed > _MISSED) & (np.maximum(low - values, values - high) > _PAST)).tolist()
-        )
+        change, values, (low, high) = found[0], barrier.rows.dot(q), self._walls
+        reached = asked + barrier.rows.dot(stand.mobility.dot(change))
+        missed, past = np.maximum(least - reached, reached - most), np.maximum(low - values, values - high)
+        self._gave_way = tuple(np.flatnonzero((missed > _MISSED) & (past > _PAST)).tolist())
         if self._gave_way:
             self._gave_way_at, self._last_gave_way = self._t, self._gave_way
         return wish + clip(change, *room), Verdict.SATURATED if self._gave_way else Verdict.LIMITED
@@ -207,6 +207,14 @@ class Balance(Guard):
         net, doubt = torque - model.bias - self._friction, tuning.unknown_viscous * abs(self._dq_d) + tuning.unknown_dry
         rows, least = feet_down(self.sole, model.pose, model.reduced, self.contacts, net, doubt)
         return Rows(rows, least + tuning.easing * np.maximum(rows.dot(self._sent - torque) - least, 0))
+
+    def _within_own_strength(self, mobility: Array, wish: Array, bounds: Bounds, asked: Array) -> Bounds:
+        """No wall asks for more than its own motors could give, or the whole body would be thrown about for its sake."""
+        rows, hardest = self._barrier.rows, self._standing.hardest
+        own = rows.dot(mobility) * (rows != 0)
+        span, spent = abs(own).dot(self._max_torque), own.dot(wish)
+        most_up, most_down = np.minimum(span - spent, hardest - asked), np.maximum(-span - spent, -hardest - asked)
+        return Bounds(np.minimum(bounds.least, most_up), np.maximum(bounds.most, most_down))
 
     def _pressure_centre(self, torque: Array) -> Array:
         """A row for x and one for y: where `torque` puts it, and then how each joint's moves it."""

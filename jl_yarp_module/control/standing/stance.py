@@ -60,7 +60,8 @@ class Stance:
             return None
         model, light = self._model, int(self.loads.argmin())
         share = self.loads[light] / (model.mass * GRAVITY)
-        raised = model.pose.soles[light, 2] - model.pose.soles[1 - light, 2] > _OFF_FLOOR
+        soles, normal = model.pose.soles, model.pose.sole_axes[1 - light, :, 2]
+        raised = normal.dot(soles[light] - soles[1 - light]) > _OFF_FLOOR
         up = share < _OFF and raised if model.support[light] else share < _ON
         return (LEFT if light else RIGHT) if up else BOTH
 

@@ -87,7 +87,7 @@ class StandingTuning:
             calmed=roles.heavy,
             slew=T * np.select((roles.ankles, roles.heavy), _SLEW, np.inf),
             easing=math.exp(-T / 0.01),
-            capture=Capture(rate=3.0, rim=0.025, homing=4.0, gain=1.0, reach=1.5),
+            capture=Capture(rate=6.0, rim=0.025, homing=4.0, gain=1.0, reach=1.5),
             unknown_viscous=viscous,
             unknown_dry=dry,
         )
@@ -111,7 +111,7 @@ class StandingTuning:
 
 
 def _ideal_approach(R: float) -> Approach:
-    """Gentler than on a fixed base: each ankle has the whole robot's inertia, which would multiply the speeds' noise."""
+    """Gentler than on a fixed base: an ankle has the whole robot's inertia, which multiplies the speeds' noise."""
     return Approach(
         rate=0.45 / R,
         creep_rate=0.35 / R,

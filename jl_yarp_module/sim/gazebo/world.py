@@ -1,4 +1,4 @@
-"""Write a fixed-base world for Gazebo Classic or gz-sim, with YARP control boards, from a configuration."""
+"""Write a world for Gazebo Classic or gz-sim, with YARP control boards, from a configuration."""
 
 import logging
 import math
@@ -14,6 +14,7 @@ from ...robot.state_assembler import board_units
 from ...robot.yarp.ports import wrench_port as wrench_port
 from ..layout import boards, start_pose
 from ..plant.inertia import physical_links
+from ..plant.plant import Plant
 from .gains import STEP, Pid, position_gains
 
 log = logging.getLogger(__name__)
@@ -26,6 +27,7 @@ _DOCTYPE = (
     '"http://www.yarp.it/DTD/yarprobotinterfaceV3.0.dtd">'
 )
 _LEAST_MASS, _LEAST_MOMENT = 1e-3, 1e-7  # Gazebo drops a lighter link, and all that hangs on it
+_SOLE, _DROP = 0.01, 0.0005  # m: how thick a sole is, and how far above the floor it starts
 _PID_REST = {"maxInt": 9999, "maxOutput": 9999, "shift": 0, "ko": 0, "stictionUp": 0, "stictionDwn": 0}
 _GZ_SYSTEMS = {
     "gz::sim::systems::Physics": "gz-sim-physics-system",
@@ -40,7 +42,7 @@ def write_world(config: Config, folder: Path, engine: str = "classic") -> Path:
     """Writes `world.sdf` and the model `jl_robot`. Gazebo needs `folder` on its model path."""
     layout, model = boards(config), folder / "jl_robot"
     model.mkdir(parents=True, exist_ok=True)
-    gains = position_gains(config, [name for names in layout.values() for name in names])
+    gains = position_gains(config.changed(base="fixed"), [name for names in layout.values() for name in names])
     units = board_units(config, gz_sim=engine == "gz-sim")
     for part, names in layout.items():
         (model / f"{part}.ini").write_text(_board(config, part, names, gains, units))
@@ -69,18 +71,21 @@ def _world(config: Config, engine: str) -> ET.Element:
     _add(_add(world, "light", name="sun", type="directional"), "direction", "0.5 0.2 -0.9")
     robot = _add(world, "include")
     _add(robot, "uri", "model://jl_robot")
-    _add(robot, "pose", " ".join(map(str, (0, 0, 1, *map(math.radians, config.base_rpy)))))
+    place = _on_floor(config, world) if config.on_feet else (0, 0, 1, *map(math.radians, config.base_rpy))
+    _add(robot, "pose", " ".join(map(str, place)))
     return sdf
 
 
 def _robot(config: Config, layout: dict[str, list[str]], engine: str) -> ET.Element:
     robot, pose = config.urdf.tree(), start_pose(config)
+    if config.on_feet:  # with the ankles as they lay the soles flat
+        pose |= dict(zip(config.joints, Plant(config).q.tolist(), strict=True))
     robot[:] = [element for element in robot if element.tag in ("link", "joint", "material")]
     served = {name for names in layout.values() for name in names}
     for name, mimic in config.urdf.followers(config.joints).items():
         if mimic.leader in config.joints:
             log.warning("Gazebo's boards do not move the mimic joint %s, so it is welded at 0", name)
-    for name in set(config.urdf.bystanders(config.joints)) - served:
+    for name in set(config.bystanders) - served:
         if pose[name]:
             raise ConfigError(f"{name} is on no board, so Gazebo would weld it at 0 and not at its posture")
     links = physical_links(config.urdf, _LEAST_MASS, _LEAST_MOMENT)
@@ -97,7 +102,9 @@ def _robot(config: Config, layout: dict[str, list[str]], engine: str) -> ET.Elem
             joint.set("type", "fixed")
     for part in layout.keys() & config.robot_profile.end_frames.keys():
         _keep_frame(config, robot, config.robot_profile.end_frames[part])
-    if config.urdf.root_link != "world":
+    if config.on_feet:
+        _add_soles(config, robot)
+    elif config.urdf.root_link != "world":
         _add(robot, "link", name="world")
         weld = _add(robot, "joint", name="fixed_base", type="fixed")
         _add(weld, "parent", link="world")
@@ -117,6 +124,29 @@ def _robot(config: Config, layout: dict[str, list[str]], engine: str) -> ET.Elem
     if engine == "classic":
         _add(plugin("ExternalWrench", "pushes"), "robotNamefromConfigFile", "model://jl_robot/name.ini")
     return robot
+
+
+def _on_floor(config: Config, world: ET.Element) -> tuple[float, ...]:
+    """Adds the floor. Returns the root link's pose on it."""
+    floor = _add(world, "model", name="floor")
+    _add(floor, "static", "true")
+    link = _add(floor, "link", name="floor")
+    for kind in ("collision", "visual"):
+        plane = _add(_add(_add(link, kind, name=kind), "geometry"), "plane")
+        _add(plane, "normal", "0 0 1")
+        _add(plane, "size", "4 4")
+    x, y, z, yaw, pitch, roll = Plant(config).data.qpos[:6].tolist()
+    return x, y, z + _DROP, roll, pitch, yaw
+
+
+def _add_soles(config: Config, robot: ET.Element) -> None:
+    """A box on each, which is all that touches the floor."""
+    (back, front), (right, left) = config.standing.sole_length, config.standing.sole_width
+    for sole in config.standing.soles:
+        _keep_frame(config, robot, sole)
+        collision = _add(next(link for link in robot.findall("link") if link.get("name") == sole), "collision")
+        _add(collision, "origin", xyz=f"{(back + front) / 2} {(left + right) / 2} {_SOLE / 2}")
+        _add(_add(collision, "geometry"), "box", size=f"{front - back} {left - right} {_SOLE}")
 
 
 def _set_friction(config: Config, joint: ET.Element) -> None:

@@ -1,0 +1,13 @@
+from matplotlib.image import imread
+
+from jl_yarp_module.demo.standing import run_standing_demo
+
+
+def test_the_classical_balancer_crosses_and_the_default_does_not(tmp_path):
+    classical, default = run_standing_demo(tmp_path, lambda _: None)
+    assert classical.summary().margin < -5 and default.summary().margin > 1
+    for run in (classical, default):
+        assert run.summary().fault is None and run.of("q", "l_knee").min() < -60
+        assert (run.table["support_back_m"] < run.table["cop_x_m"]).all()
+    assert imread(tmp_path / "standing.png").std() > 0.05
+    assert "centre of pressure" in (tmp_path / "standing.html").read_text(encoding="utf-8")
