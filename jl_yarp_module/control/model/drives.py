@@ -51,6 +51,7 @@ class Drives:
     rotors: Array  # what must be moved and braked, beyond the model's M
     strength: Array | float = 1.0  # the share of a reference that a weak motor is known to give
     softness: Array | float = 1.0  # the share of L and of h² that softening uses
+    reflected: Array | float = 0.0  # the part of `added_inertia` that coupled motors add to each other's joints
     geared: bool = False
     calibrated: bool = False
 
@@ -150,6 +151,7 @@ def _on_motors(
     `speeds` are the motors', from the joints'. The other arguments have a row for each motor.
     """
     stated, links = _stated_rotors(config), LINK_SHARE * _TUNED_GAIN / gain
+    assumed = ROTOR_SHARE * _TUNED_GAIN / gain * rotors
 
     def at_joints(inertias: Array, reflected: float) -> Array:
         return (1 - reflected) * np.diag(inertias) + reflected * speeds.T.dot(np.diag(inertias)).dot(speeds)
@@ -162,7 +164,8 @@ def _on_motors(
     return replace(
         drives,
         link_share=np.sqrt(np.outer(links, links)),
-        added_inertia=at_joints(ROTOR_SHARE * _TUNED_GAIN / gain * rotors, _REFLECTED) - np.diag(links * stated),
+        added_inertia=at_joints(assumed, _REFLECTED) - np.diag(links * stated),
+        reflected=at_joints(assumed, _REFLECTED) - at_joints(assumed, 0),
         shafts=np.vstack((np.eye(len(gain)), speeds[shared])),
         resistance=Resistance(*map(np.vstack, zip(own, motors, strict=True))),
         rotors=at_joints(rotors, 1) - np.diag(stated),

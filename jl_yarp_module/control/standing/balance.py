@@ -209,7 +209,7 @@ class Balance(Guard):
         return Rows(rows, least + tuning.easing * np.maximum(rows.dot(self._sent - torque) - least, 0))
 
     def _within_own_strength(self, mobility: Array, wish: Array, bounds: Bounds, asked: Array) -> Bounds:
-        """No wall asks for more than its own motors could give, or the whole body would be thrown about for its sake."""
+        """No wall asks for more than its own motors could give, or the whole body would be thrown about for it."""
         rows, hardest = self._barrier.rows, self._standing.hardest
         own = rows.dot(mobility) * (rows != 0)
         span, spent = abs(own).dot(self._max_torque), own.dot(wish)

@@ -11,7 +11,7 @@ from ..arrays import Array
 from ..guard.projection import Mask
 from ..guard.tuning import Approach, Tuning
 from ..joints import Joints
-from ..model.drives import LINK_SHARE, Drives
+from ..model.drives import LINK_SHARE, ROTOR_SHARE, Drives
 from .correction import Capture, Costs
 
 _TRUNK = 0.15  # of the robot's mass: a joint that moves more belongs to the trunk
@@ -19,7 +19,8 @@ _STIFFNESS = 0.05, 0.25, 0.02  # m, times the weight: of the ankles, the legs an
 _SPEED = 1.0, 2.0  # rad/s: of the reference of the legs and the trunk, and of the arms
 _SLEW = 150.0, 300.0  # Nm/s in a correction: of the ankles, and of the legs and the trunk
 _LINK_SHARE = 0.033  # of the links' inertia, on geared drives: with more, a foot that rocks would ring
-_MORE_INERTIA = 6.0  # times that, for softening the legs and the trunk
+_ROTOR_SHARE, _REFLECTED = 0.175, 0.29  # and of the rotors', with this much of the coupling that a fixed base counts
+_MORE_INERTIA = 6.0  # times the links' share, for softening the legs and the trunk
 
 
 @dataclass(frozen=True)
@@ -94,7 +95,8 @@ class StandingTuning:
         if not drives.geared:
             return ideal
         assert drives.link_share is not None
-        drives = replace(drives, link_share=drives.link_share * _LINK_SHARE / LINK_SHARE)
+        rotors = (drives.added_inertia - (1 - _REFLECTED) * drives.reflected) * _ROTOR_SHARE / ROTOR_SHARE
+        drives = replace(drives, link_share=drives.link_share * _LINK_SHARE / LINK_SHARE, added_inertia=rotors)
         observer = {"observer_rate": 2.4 / R, "observer_damping": 1.6, "recent_lag": 0.25 * R, "expected_lag": 1.15 * R}
         assert drives.link_share is not None
         more = np.where(roles.heavy & ~roles.ankles, math.sqrt(_MORE_INERTIA), 1)
