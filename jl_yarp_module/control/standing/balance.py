@@ -53,6 +53,7 @@ class Balance(Guard):
             np.diag(self._drives.rotor_inertia + self._zero),
             np.flatnonzero(self._standing.calmed),
         )
+        self._legs = roles.legs
         (x, y, _), self._to_middle = self.model.sole_middle, np.eye(6)
         self._to_middle[:3, 3:] = (0, 0, y), (0, 0, -x), (-y, x, 0)
         self._t, self._governed, self._gave_way_at = 0.0, False, -math.inf
@@ -209,10 +210,10 @@ class Balance(Guard):
         return Rows(rows, least + tuning.easing * np.maximum(rows.dot(self._sent - torque) - least, 0))
 
     def _within_own_strength(self, mobility: Array, wish: Array, bounds: Bounds, asked: Array) -> Bounds:
-        """No wall asks for more than its own motors could give, or the whole body would be thrown about for it."""
+        """Above the legs no wall asks for more than its own motors have, or the whole body would be thrown about."""
         rows, hardest = self._barrier.rows, self._standing.hardest
         own = rows.dot(mobility) * (rows != 0)
-        span, spent = abs(own).dot(self._max_torque), own.dot(wish)
+        span, spent = np.where(abs(rows).dot(self._legs), np.inf, abs(own).dot(self._max_torque)), own.dot(wish)
         most_up, most_down = np.minimum(span - spent, hardest - asked), np.maximum(-span - spent, -hardest - asked)
         return Bounds(np.minimum(bounds.least, most_up), np.maximum(bounds.most, most_down))
 
