@@ -35,6 +35,9 @@ pytestmark = pytest.mark.skipif(
     not (shutil.which("gz") and find("GZ_SIM_SYSTEM_PLUGIN_PATH", "libgz-sim-yarp-controlboard-system.so")),
     reason="gz-sim is not installed: no gz on PATH, or no gz-sim-yarp-plugins on GZ_SIM_SYSTEM_PLUGIN_PATH",
 )
+needs_icub_models = pytest.mark.skipif(
+    not find("GZ_SIM_RESOURCE_PATH", "iCubGazeboV2_5_fixed"), reason="gz-sim cannot find icub-models"
+)
 
 ICUB_WORLD = """<sdf version="1.7"><world name="default"><include><uri>model://iCubGazeboV2_5_fixed</uri></include>
 </world></sdf>"""
@@ -75,18 +78,24 @@ def control(request):
     subprocess.run(["gz", "service", "-s", "/world/default/control", *types, "--req", request], check=True)
 
 
+def sole_lever(oracle, q):
+    """The joint torques of 1 N upwards on the sole, at q in degrees."""
+    sole, pose = oracle.model.getFrameId("r_sole"), oracle.configuration(np.radians(q))
+    jacobian = pinocchio.computeFrameJacobian(oracle.model, oracle.data, pose, sole, pinocchio.LOCAL_WORLD_ALIGNED)
+    return jacobian[2, oracle.dofs]
+
+
 def test_the_default_keeps_the_limits_in_the_papers_experiments_and_the_push_is_as_recorded(lab):
     start_gz(lab.configure("paper-leg"))
     assert re.search("is in gz-sim, and its drives are taken as ideal", jl_yarp("check", "--from", lab.file))
     start_module(lab)
     for number in (1, 2, 3):
-        assert "\nkept " in jl_yarp("play", f"experiment-{number}", "--record", lab.folder / "run.csv")
+        print(summary := jl_yarp("play", f"experiment-{number}", "--record", lab.folder / "run.csv"))
+        assert "\nkept " in summary
     run, oracle = Run(lab.folder / "run.csv"), Oracle(lab.config)
     peak = (run.t > 11.5) & (run.t < 12.5)
     q, torque = (np.array([run.of(field, name)[peak].mean() for name in run.joints]) for field in ("q", "torque"))
-    sole, axes = oracle.model.getFrameId("r_sole"), pinocchio.LOCAL_WORLD_ALIGNED
-    pose = oracle.configuration(np.radians(q))
-    lever = pinocchio.computeFrameJacobian(oracle.model, oracle.data, pose, sole, axes)[2, oracle.dofs]
+    lever = sole_lever(oracle, q)
     assert run.force.max() > 140
     assert torque == pytest.approx(oracle.G(np.radians(q)) - lever * run.force[peak].mean(), abs=2)  # for friction
     lab.client.start()  # the push is gone
@@ -112,7 +121,7 @@ def test_a_pause_trips_nothing_a_reset_is_a_fault_and_a_kill_is_caught(lab):
     lab.client.start()
     control("reset: {all: true}")  # it closes the boards, in the middle of our calls, and opens new ones
     assert lab.fault()["fault"] in ("stale-state", "clock-reset", "mode-lost")
-    eventually(lambda: lab.client.status()["phase"] == "idle")
+    eventually(lambda: (status := lab.client.status())["phase"] == "idle" and status["health"] == "ready", STARTING)
     lab.client.reset(), lab.client.start()
     board = lab.keep(Board("/icubSim/right_leg", "/test/new-board"))
     eventually(lambda: board.modes().count("torq") == 2)
@@ -160,7 +169,20 @@ def test_an_arm_with_a_slide_runs_in_metres(lab):
     assert run.of("q", "elbow")[-1] == pytest.approx(60, abs=2)
 
 
-@pytest.mark.skipif(not find("GZ_SIM_RESOURCE_PATH", "iCubGazeboV2_5_fixed"), reason="gz-sim cannot find icub-models")
+@needs_icub_models
+def test_the_manuals_world_for_icub_models_takes_a_push_on_a_frame_that_is_merged_away(lab):
+    (lab.folder / "icub.sdf").write_text(re.search("```xml\n(.*?)```", (ROOT / "docs/gazebo.md").read_text(), re.S)[1])
+    start_gz(lab.configure("leg-gz-sim", plant={"start": {"r_hip_pitch": 25, "r_knee": -10}}), lab.folder / "icub.sdf")
+    start_module(lab)
+    push = "{rise: 0.3, hold: 3, frame: r_sole, force: [0, 0, 20]}"
+    (lab.folder / "push.yaml").write_text(f"config: {lab.file}\nduration: 3\npushes: [{push}]")
+    jl_yarp("play", lab.folder / "push.yaml", "--record", lab.folder / "run.csv")
+    run, oracle = Run(lab.folder / "run.csv"), Oracle(lab.config)
+    q, torque = (np.array([run.of(field, name)[-30:].mean() for name in run.joints]) for field in ("q", "torque"))
+    assert oracle.G(np.radians(q)) - torque == pytest.approx(20 * sole_lever(oracle, q), abs=0.4)
+
+
+@needs_icub_models
 def test_the_model_of_icub_models_runs_in_a_world_with_no_clock_and_a_push_is_refused(lab):
     (lab.folder / "icub.sdf").write_text(ICUB_WORLD)
     start_gz(lab.configure("leg-gz-sim"), lab.folder / "icub.sdf")
