@@ -6,6 +6,7 @@ import shlex
 import shutil
 import subprocess
 import sys
+from contextlib import closing
 from pathlib import Path
 
 import numpy as np
@@ -15,7 +16,8 @@ import pytest
 from jl_yarp_module import Client, load_config
 from jl_yarp_module.recording.run import Run
 from jl_yarp_module.robot.yarp.board import Board
-from jl_yarp_module.robot.yarp.ports import exists
+from jl_yarp_module.robot.yarp.bottles import Vocab
+from jl_yarp_module.robot.yarp.ports import Caller, exists, unique_name
 from jl_yarp_module.runtime.network import JL_YARP
 from jl_yarp_module.sim.gazebo.world import write_world
 from tests.lab import STARTING, eventually
@@ -52,13 +54,15 @@ def private_topics(monkeypatch):
 def start_gz(lab, world=None):
     world = world or write_world(lab.config, lab.folder / "world", "gz-sim")
     models = f"{world.parent}:{os.environ.get('GZ_SIM_RESOURCE_PATH', '')}"
-    server = lab.start(
+    lab.gz = lab.start(
         "gz", ["gz", "sim", "-s", "-r", world], {"GZ_SIM_RESOURCE_PATH": models, "HOME": str(lab.folder)}
     )
     port = f"/{lab.config.robot}/{lab.config.parts[0]}"
-    lab.wait_until(lambda: exists(f"{port}/stateExt:o"), server, STARTING)
-    board = lab.keep(Board(port, "/test/board"))
-    lab.wait_until(lambda: (board.stamp() or 0) > 0.5, server, STARTING)
+    lab.wait_until(lambda: exists(f"{port}/rpc:i"), lab.gz, STARTING)
+    with closing(Caller(f"{port}/rpc:i")) as caller:  # the port opens before the joints are attached to it
+        lab.wait_until(lambda: any(caller.call([Vocab("get"), Vocab("axes")])[2:3]), lab.gz, STARTING)
+    board = lab.keep(Board(port, unique_name("test")))
+    lab.wait_until(lambda: (board.stamp() or 0) > 0.5, lab.gz, STARTING)
     return board
 
 
@@ -121,7 +125,13 @@ def test_a_pause_trips_nothing_a_reset_is_a_fault_and_a_kill_is_caught(lab):
     lab.client.start()
     control("reset: {all: true}")  # it closes the boards, in the middle of our calls, and opens new ones
     assert lab.fault()["fault"] in ("stale-state", "clock-reset", "mode-lost")
-    eventually(lambda: (status := lab.client.status())["phase"] == "idle" and status["health"] == "ready", STARTING)
+
+    def ready():
+        if lab.gz.poll() is not None:  # YARP's server now and then crashes as it closes, and takes gz-sim with it
+            start_gz(lab)
+        return (status := lab.client.status())["phase"] == "idle" and status["health"] == "ready"
+
+    eventually(ready, STARTING)
     lab.client.reset(), lab.client.start()
     board = lab.keep(Board("/icubSim/right_leg", "/test/new-board"))
     eventually(lambda: board.modes().count("torq") == 2)
