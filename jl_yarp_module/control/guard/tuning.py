@@ -124,10 +124,10 @@ class Tuning:
 
 def _ideal_approach(R: float) -> Approach:
     return Approach(
-        rate=0.45 / R,
-        creep_rate=0.35 / R,
+        rate=0.38 / R,
+        creep_rate=0.32 / R,
         creep_zone=math.radians(1.0),
-        hardest=0.008 / R**2,
+        hardest=0.0056 / R**2,
         release=0.4 / R,
         release_growth=12 / R,
         retreat_growth=12 / R,
@@ -143,9 +143,9 @@ def _ideal_approach(R: float) -> Approach:
         fenced_drift=0.15,
         halving_rebound=0.2,
         caution=2.5,
-        drift_zone=math.radians(8),
+        drift_zone=math.radians(17),
         stillness=0.14,
-        speed_rate=0.75 / R,
+        speed_rate=0.42 / R,
     )
 
 

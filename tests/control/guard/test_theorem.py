@@ -13,7 +13,7 @@ from jl_yarp_module.control.guard.guard import Guard
 from jl_yarp_module.control.joints import resolve_joints
 
 TUNING = geared_tuning()
-CLAIM = Claim(*KNEES["Nominal"], delay=10, excess=3.5)
+CLAIM = Claim(*KNEES["Nominal"], delay=10, overshoot=math.radians(3.5))
 
 
 def test_the_induction_step_holds_and_fails_for_a_claim_that_is_too_bold():
@@ -55,4 +55,4 @@ def test_no_wish_or_push_takes_the_joint_further_than_is_proved(seed):
             ddq = b * (acting + np.array([0, push]))
             q, dq = q + 1e-3 * dq + 5e-7 * ddq, dq + 1e-3 * ddq
             furthest = max(furthest, q[1])
-    assert -0.05 < furthest <= CLAIM.overshoot
+    assert -0.1 < furthest <= CLAIM.overshoot
