@@ -1,6 +1,7 @@
 """The campaigns of docs/standing-results.md."""
 
 import argparse
+import time
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
@@ -12,6 +13,7 @@ from jl_yarp_module.campaign.standing.loop import Mode, StandingLoop, StandingOu
 from jl_yarp_module.config import Config
 from jl_yarp_module.description.files.shipped import find_file
 from jl_yarp_module.description.simulator import PlantConfig
+from jl_yarp_module.scenario.local_run import LocalRig
 
 from .table import print_table
 
@@ -67,6 +69,19 @@ def largest_shoves(loops: Loops, kinds: Sequence[str]) -> Iterator[list[object]]
             yield [kind, mode, *found]
 
 
+def tick_times() -> Iterator[list[object]]:
+    """Processor time of the supervisor's tick, in one process, through a squat into the ankles' walls."""
+    rig, times = LocalRig(robot("voltage")), []
+    rig.start_at_rest()
+    rig.do("set ref l_knee -90 r_knee -90 l_hip_pitch 45 r_hip_pitch 45")
+    for _ in range(500):
+        began = time.thread_time()
+        rig.supervisor.tick()
+        times.append(time.thread_time() - began)
+        rig.firmware.step()
+    yield (1000 * np.array([np.mean(times), *np.percentile(times, (50, 99))])).round(2).tolist()
+
+
 def _counted(outcomes: Sequence[StandingOutcome]) -> str:
     cases = ", ".join(f"{one.case.task} {one.case.index}" for one in outcomes[:6])
     return f"{len(outcomes)} ({cases})" if 0 < len(outcomes) <= 6 else str(len(outcomes))
@@ -83,7 +98,9 @@ def main() -> None:
         "beyond-filter": ("filter", forces),
     }
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("runs", nargs="+", metavar="NAME[:DRAWS]", help=f"{', '.join(campaigns)} (1000), or shoves")
+    parser.add_argument(
+        "runs", nargs="+", metavar="NAME[:DRAWS]", help=f"{', '.join(campaigns)} (1000), shoves or tick"
+    )
     parser.add_argument("--seed", type=int, default=100)
     args, loops = parser.parse_args(), Loops()
     header = ["Drive", "Draws", "Fell", "Where the classical stands", "Crossed", "Reported", "Rang", "Least margin"]
@@ -91,6 +108,8 @@ def main() -> None:
         print(f"\n{name}")
         if name == "shoves":
             print_table(["Drive", "Balancer", *DIRECTIONS], largest_shoves(loops, ("ideal", "voltage")))
+        elif name == "tick":
+            print_table(["Mean, ms", "Median", "99th percentile"], tick_times())
         else:
             print_table([*header, "Ticks changed"], campaign(loops, *campaigns[name], args.seed, int(draws or 1000)))
 

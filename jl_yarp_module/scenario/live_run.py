@@ -157,6 +157,12 @@ def _approach(config: Config, client: Client, units: dict[str, float]) -> None:
     status = client.status()
     if set(status["modes"]) != {modes.word(modes.POSITION)}:
         raise RobotError(f"the joints must be in position mode, and are in: {', '.join(status['modes'])}")
+    if config.on_feet:  # nothing would keep the balance on the way
+        if not np.max(abs(goal - status["q"]) / degree) < _NEAR_ENOUGH:
+            raise RobotError(
+                f"a standing robot is not moved in position mode; bring it to {goal.round(1).tolist()} first"
+            )
+        return
     for part in config.parts:
         with closing(Board(f"/{config.robot}/{part}", unique_name("approach"))) as board:
             for index, (name, joint) in enumerate(config.joints.items()):

@@ -5,11 +5,16 @@ import subprocess
 import numpy as np
 import pytest
 
+from jl_yarp_module import Controller
+from jl_yarp_module.campaign.standing.cases import StandingEnvelope, draw
+from jl_yarp_module.campaign.standing.loop import classical_balancer
+from jl_yarp_module.control.references import Hold
 from jl_yarp_module.errors import InputError, JlError
 from jl_yarp_module.recording.run import Run
 from jl_yarp_module.report.panels import figures
 from jl_yarp_module.runtime.network import JL_YARP
-from jl_yarp_module.scenario.local_run import LocalRig
+from jl_yarp_module.scenario.local_run import LocalRig, simulate
+from jl_yarp_module.scenario.scenario import Cue, record
 from tests.lab import eventually
 from tests.robots import standing
 
@@ -97,6 +102,41 @@ def test_start_refuses_a_robot_that_is_not_on_its_feet(commands, words):
     with pytest.raises(JlError, match=words):
         run(rig, 0.8).do("start")
     assert "torq" not in rig.firmware.modes
+
+
+def test_another_balancer_is_guarded_and_the_law_takes_over_when_it_falls_silent():
+    """As a stand-in board's client, it has only the arms at first."""
+    rig, client = started(), classical_balancer(standing("geared"))
+    inputs, state, names = rig.supervisor.inputs, rig.supervisor.last_state, list(rig.supervisor.config.joints)
+    deep = [
+        np.radians({"hip_pitch": 45, "knee": -90}.get(name[2:], np.degrees(q)))
+        for name, q in zip(names, state.q, strict=True)
+    ]
+    inputs.select("torque")
+    client.reset(rig.plant.t, state.q, state.dq)
+    for tick in range(190):
+        if tick == 30:
+            client.set_reference(Hold(deep))
+        wish = client.step(rig.plant.t, *rig.supervisor.last_state[1:3]).torque
+        inputs.wish(np.where([tick >= 20 or "shoulder" in name for name in names], wish, np.nan))
+        rig.tick()
+    assert rig.supervisor.output.guard_active
+    assert run(rig, 1.0).supervisor.state == "active" and not rig.plant.floor.caught
+    assert -30 < np.degrees(rig.plant.lowest[rig.plant.names.index("l_ankle_pitch")]) < -25
+
+
+def test_a_motion_is_followed_and_a_campaigns_case_is_replayed(tmp_path):
+    rows = [
+        f"{t:.2f},{20 + 8 * (up := 1 - np.cos(np.pi * t))},{20 + 8 * up},{-35 - 12 * up},{-35 - 12 * up}"
+        for t in np.arange(0, 1.01, 0.02)
+    ]
+    (tmp_path / "squat.csv").write_text("\n".join(["time,l_hip_pitch,r_hip_pitch,l_knee,r_knee", *rows]))
+    config = standing()
+    sway = draw(config, Controller(config).joints, StandingEnvelope(), 0, 2).scenario(config)
+    scenario = sway.model_copy(update={"motions": [Cue(file=str(tmp_path / "squat.csv"))], "events": sway.events[:1]})
+    played = record(tmp_path / "run", scenario, simulate(scenario))
+    assert played.summary().margin > 1 and played.summary().fault is None
+    assert played.of("q", "l_hip_pitch")[-1] > 28 and abs(played.table["com_y_m"][-1]) > 0.02
 
 
 def test_what_it_cannot_do_is_refused():

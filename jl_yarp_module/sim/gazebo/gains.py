@@ -20,6 +20,7 @@ STEP = 0.001  # s
 _STIFFEST, _MOST_DAMPED = 0.8, 0.6  # kp h² / m and kd h / m: half of what is stable
 _USUAL_KP, _USUAL_LEAD = 1000.0, 0.01  # Nm/rad and s, as in icub-models
 _SAG = math.radians(0.5)  # or 9 mm: what the weight may bend a joint by, before the integral takes it over
+_PENDULUM = 0.6  # m, from the ankles
 _POSES = 200
 
 
@@ -41,6 +42,8 @@ def position_gains(config: Config, names: Sequence[str]) -> dict[str, Pid]:
     lightest = 1 / np.diagonal(mobility, axis1=1, axis2=2).max(0)
     lightest /= np.linalg.eigvalsh(mobility * np.sqrt(np.outer(lightest, lightest))).max()
     heaviest = np.diagonal(M, axis1=1, axis2=2).max(0)
+    if config.on_feet:  # an ankle turns the whole robot
+        heaviest = np.maximum(heaviest, _PENDULUM**2 * sum(link.mass for link in config.urdf.massive_links))
 
     kp = np.minimum(np.maximum(np.abs(G).max(0) / _SAG, _USUAL_KP), _STIFFEST * lightest / STEP**2)
     kd = np.minimum(np.maximum(_USUAL_LEAD * kp, np.sqrt(kp * heaviest)), _MOST_DAMPED * lightest / STEP)
@@ -60,4 +63,5 @@ def _samples(config: Config, names: Sequence[str]) -> Iterator[tuple[Array, Arra
     for q in (start, *(low + (high - low) * np.random.default_rng(0).random((_POSES, len(names))))):
         data.qpos[dofs] = q
         mujoco.mj_forward(model, data)
-        yield mass_matrix(model, data)[np.ix_(dofs, dofs)], data.qfrc_bias[dofs]
+        mobility = np.linalg.inv(mass_matrix(model, data))[np.ix_(dofs, dofs)]  # a free base gives way too
+        yield np.linalg.inv(mobility), data.qfrc_bias[dofs]

@@ -42,7 +42,7 @@ def write_world(config: Config, folder: Path, engine: str = "classic") -> Path:
     """Writes `world.sdf` and the model `jl_robot`. Gazebo needs `folder` on its model path."""
     layout, model = boards(config), folder / "jl_robot"
     model.mkdir(parents=True, exist_ok=True)
-    gains = position_gains(config.changed(base="fixed"), [name for names in layout.values() for name in names])
+    gains = position_gains(config, [name for names in layout.values() for name in names])
     units = board_units(config, gz_sim=engine == "gz-sim")
     for part, names in layout.items():
         (model / f"{part}.ini").write_text(_board(config, part, names, gains, units))
