@@ -218,7 +218,6 @@ def test_it_stands_squats_to_the_ankles_wall_and_is_left_standing(lab):
     run = Run(Path(client.call("record", "stop")[0]))
     client.stop()
     assert client.wait(0.7).state == "idle" and run.summary().fault is None
-    print(run.summary(), np.ptp(run.table["com_z_m"]), run.of("q", "l_knee").min(), run.of("torque", "l_knee")[-1])
     assert 1 < run.margins["l_ankle_pitch"].min() < 4 and run.of("q", "l_knee").min() < -55
     assert run.of("torque", "l_knee")[-20:].mean() > 6  # the legs carry it
     assert np.array(client.status()["q"]) == pytest.approx([run.of("q", name)[-1] for name in run.joints], abs=3)
