@@ -2,6 +2,7 @@
 
 from ...config import Config
 from ...control.joints import Joints
+from ...description.motors import motors_to_joints
 from ...robot.interface import Fault
 from .false_speed import FalseSpeed, free_play
 from .observation import INTERVAL, Observation
@@ -14,7 +15,7 @@ class LostControl:
 
     def __init__(self, config: Config, joints: Joints) -> None:
         self._speed = FalseSpeed(joints, free_play(config, joints))
-        self._runaway, self._oscillation = Runaway(joints), Oscillation(joints)
+        self._runaway, self._oscillation = Runaway(joints, motors_to_joints(config)), Oscillation(joints)
         self._last: Observation | None = None
 
     def due(self, t: float) -> bool:

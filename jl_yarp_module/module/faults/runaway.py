@@ -5,6 +5,7 @@ from typing import Annotated
 
 import numpy as np
 
+from ...control.arrays import Array
 from ...control.compiled import Records, Vector, fields, kernel, records
 from ...control.joints import Joints
 from ...robot.interface import Fault
@@ -23,19 +24,21 @@ _CHECK = (
 )
 _NONE, _LATE, _UNBRAKED, _TOO_FAST = range(4)
 
-_JOINT = fields("degree", "max_torque", "too_fast", "braked", "braked_hard")  # the last two count samples in a row
+# `leader` is the first joint of its coupled set. The last two count samples in a row.
+_JOINT = fields("degree", "max_torque", "too_fast", "leader", "braked", "braked_hard")
 _Joints = Annotated[Records, 1, _JOINT]
 
 
 class Runaway:
     """Three things that the guard never lets happen while the robot answers to torque as the model says."""
 
-    def __init__(self, joints: Joints) -> None:
+    def __init__(self, joints: Joints, coupling: Array) -> None:
+        """`coupling` has a row for each joint, and a column for each motor."""
         self._joints = joints
         too_fast = np.maximum(_OVERSPEED * joints.max_speed, joints.max_speed + _OVERSPEED_FLOOR * joints.degree)
-        self._each = records(
-            _JOINT, len(joints.names), degree=joints.degree, max_torque=joints.max_torque, too_fast=too_fast
-        )
+        linked = np.linalg.matrix_power(abs(coupling).dot(abs(coupling).T) > 0, len(coupling))
+        caps = {"max_torque": joints.max_torque, "too_fast": too_fast}
+        self._each = records(_JOINT, len(joints.names), degree=joints.degree, leader=linked.argmax(axis=1), **caps)
         self._recent: deque[Observation] = deque(maxlen=_BRAKING_SAMPLES + 1)
 
     def fault(self, now: Observation) -> Fault | None:
@@ -69,12 +72,15 @@ def _first_symptom(
 
     `extra` is our torque beyond the bias, and `dq_before` the speed of `_BRAKING_SAMPLES` ago.
     """
-    found = 0, _NONE
+    # A joint may be dragged against its own torque by another that shares its motors, so a set is braked as a whole.
+    found, power = (0, _NONE), np.zeros(len(joints))
+    for i, joint in enumerate(joints):
+        power[int(joint.leader)] += extra[i] * dq[i]
     for i, joint in enumerate(joints):
         side, speed = np.sign(dq[i]), abs(dq[i])
         braking = -side * extra[i] / joint.max_torque
         joint.braked = joint.braked + 1 if braking > 0 else 0
-        joint.braked_hard = joint.braked_hard + 1 if braking > _HARD_BRAKING else 0
+        joint.braked_hard = joint.braked_hard + 1 if braking > _HARD_BRAKING and power[int(joint.leader)] < 0 else 0
         if found[1] != _NONE or speed <= _MOVING * joint.degree:
             continue
         room = high[i] - q[i] if side > 0 else q[i] - low[i]

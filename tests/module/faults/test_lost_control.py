@@ -9,7 +9,7 @@ from jl_yarp_module.control.joints import resolve_joints
 from jl_yarp_module.module.faults.lost_control import LostControl
 from jl_yarp_module.module.faults.observation import Observation
 from tests.module.supervision.test_supervisor import active, modes, ticks
-from tests.robots import NOISE, leg, shipped
+from tests.robots import NOISE, icub_model, leg, shipped
 
 
 @pytest.mark.parametrize("name", ["leg-sim", "leg-robot"])
@@ -24,6 +24,16 @@ def test_it_is_named_and_ends_before_any_limit(name, injected, fault):
 @pytest.mark.parametrize("name", ["leg-sim", "leg-robot"])
 def test_pushes_and_reckless_filters_raise_no_alarm(name):
     assert false_alarms(shipped(name), 6, push=0.4) == []
+
+
+@pytest.mark.parametrize(("pitch_torque", "fault"), [(-15, None), (15, "runaway")], ids=["dragged", "braked"])
+def test_a_coupled_joint_that_full_torque_does_not_slow_runs_away_unless_its_neighbour_drags_it(pitch_torque, fault):
+    config = shipped("arm").changed(model=icub_model("iCubGenova11"))
+    joints, zero, dq = resolve_joints(config), np.zeros(5), np.radians([-110, -90, 0, 0, 0])
+    watch, torque = LostControl(config, joints), np.array([pitch_torque, 14.6, 0, 0, 0])
+    poses = [(t, np.radians([-10, 80, 20, 60, 0]) + t * dq) for t in np.arange(0, 0.2, 0.01)]
+    faults = [watch.fault(Observation(t, q, dq, torque, zero, joints.low, joints.high, q)) for t, q in poses]
+    assert (faults[-1] and faults[-1].name) == fault
 
 
 def test_a_torque_loop_far_slower_than_configured_is_stopped():
