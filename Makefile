@@ -25,6 +25,7 @@ quick: lint kernels
 # Compiled once here, or each worker of the tests would do it.
 kernels: .venv/.installed
 	$(BIN)/python -c "import jl_yarp_module.module.ports.commands, jl_yarp_module.sim.plant.geared_drives"
+	$(BIN)/python -c "import jl_yarp_module.control.standing.balance, jl_yarp_module.sim.plant.floor"
 
 lint: .venv/.dev
 	$(BIN)/python -m ruff check .

@@ -75,30 +75,46 @@ def kernel(function: Function) -> Function:
 @kernel
 def times(A: Matrix, x: Vector) -> Vector:
     """A x."""
-    product = np.zeros(len(A))
+    product = np.empty(len(A))
     for i in range(len(A)):
+        total = 0.0
         for j in range(len(x)):
-            product[i] += A[i, j] * x[j]
+            total += A[i, j] * x[j]
+        product[i] = total
     return product
 
 
 @kernel
-def solve(A: Matrix, b: Vector) -> Vector:
-    """A⁻¹ b for a positive definite A, through its Cholesky factor L."""
-    n = len(b)
-    L, x = np.empty((n, n)), b.copy()
+def cholesky(A: Matrix) -> Matrix:
+    """L in A = L Lᵀ, for a positive definite A. It is returned as Lᵀ, whose rows the inner loop can run along."""
+    n, U = len(A), A.T.copy()
+    for k in range(n):
+        pivot = U[k, k] = np.sqrt(U[k, k])
+        for j in range(k + 1, n):
+            U[k, j] /= pivot
+        for i in range(k + 1, n):
+            weight = U[k, i]
+            for j in range(i, n):
+                U[i, j] -= U[k, j] * weight
+    return U
+
+
+@kernel
+def substitute(U: Matrix, b: Vector) -> Vector:
+    """A⁻¹ b, from the `cholesky` of A."""
+    n, x = len(b), b.copy()
     for i in range(n):
-        for j in range(i + 1):
-            rest = A[i, j]
-            for k in range(j):
-                rest -= L[i, k] * L[j, k]
-            L[i, j] = np.sqrt(rest) if i == j else rest / L[j, j]
-    for i in range(n):
-        for k in range(i):
-            x[i] -= L[i, k] * x[k]
-        x[i] /= L[i, i]
+        known = x[i] = x[i] / U[i, i]
+        for k in range(i + 1, n):
+            x[k] -= U[i, k] * known
     for i in range(n - 1, -1, -1):
-        x[i] /= L[i, i]
+        known = x[i] = x[i] / U[i, i]
         for k in range(i):
-            x[k] -= L[i, k] * x[i]
+            x[k] -= U[k, i] * known
     return x
+
+
+@kernel
+def solve(A: Matrix, b: Vector) -> Vector:
+    """A⁻¹ b for a positive definite A."""
+    return substitute(cholesky(A), b)

@@ -5,7 +5,7 @@ from typing import Annotated, NamedTuple
 import numpy as np
 
 from ..arrays import Array
-from ..compiled import Matrix, Records, Vector, fields, kernel, records, solve, times
+from ..compiled import Matrix, Records, Vector, cholesky, fields, kernel, records, substitute, times
 from ..coupled import DEGREE
 from ..joints import Joints
 from .observer import Estimates
@@ -76,7 +76,7 @@ class Barrier:
     def allowed(self, M: Array, inertia: Array, q: Array, estimates: Estimates, last: Array) -> Allowed:
         """M is the model's, and `inertia` the assumed one. `last` is the torque that was last sent, or NaN."""
         walls = self.rows, self._walls, self.rebounds.speeds
-        return _allowed(*walls, M, inertia, q, estimates, last, self._motors, self._approach)
+        return _allowed(*walls, M, cholesky(inertia), q, estimates, last, self._motors, self._approach)
 
     def allows(self, torque: Array, M: Array, inertia: Array, q: Array, estimates: Estimates, last: Array) -> bool:
         """Whether `torque` keeps to what is `allowed`. On most ticks it does, and this is all that runs."""
@@ -85,7 +85,7 @@ class Barrier:
 
     def note_rebounds(self, wish: Array, inertia: Array, estimates: Estimates, walls: Bounds) -> None:
         speed = self.rows.dot(estimates["dq"]) / self._walls["scale"]
-        self.rebounds.note(speed, _accelerations(wish, self.rows, inertia, estimates), *walls)
+        self.rebounds.note(speed, _accelerations(wish, self.rows, cholesky(inertia), estimates), *walls)
 
 
 @kernel
@@ -113,7 +113,7 @@ def _walls(
     walls: _Limits,
     rebounds: Matrix,
     M: Matrix,
-    inertia: Matrix,
+    factor: Matrix,  # the Cholesky factor of I
     q: Vector,
     estimates: Estimates,
     motors: _Motors,
@@ -125,7 +125,7 @@ def _walls(
             spare = max(motor.max_torque - max(load, 0), _LEAST_SPARE * motor.max_torque)
             braking[side, j] = 1 / ((M[j, j] + motor.rotor_inertia) / (motor.braking_share * spare) + 1 / a.hardest)
         turn[j] = a.caution * (e.d - e.recent)
-    position, speed, drift = times(rows, q), times(rows, estimates["dq"]), times(rows, solve(inertia, turn))
+    position, speed, drift = times(rows, q), times(rows, estimates["dq"]), times(rows, substitute(factor, turn))
 
     bounds = Bounds(np.empty(len(rows)), np.empty(len(rows)))
     for i, wall in enumerate(walls):
@@ -149,14 +149,14 @@ def _allowed(
     limits: _Limits,
     rebounds: Matrix,
     M: Matrix,
-    inertia: Matrix,
+    factor: Matrix,  # the Cholesky factor of I
     q: Vector,
     estimates: Estimates,
     last: Vector,
     motors: _Motors,
     a: Approach,
 ) -> Allowed:
-    walls = _walls(rows, limits, rebounds, M, inertia, q, estimates, motors, a)
+    walls = _walls(rows, limits, rebounds, M, factor, q, estimates, motors, a)
     both, torque = Bounds(walls.least.copy(), walls.most.copy()), Bounds(np.empty(len(q)), np.empty(len(q)))
     for i, motor in enumerate(motors):
         dq = estimates[i].dq
@@ -168,8 +168,8 @@ def _allowed(
 
 
 @kernel
-def _accelerations(torque: Vector, rows: Matrix, inertia: Matrix, estimates: Estimates) -> Vector:
-    return times(rows, solve(inertia, torque - estimates["load"]))
+def _accelerations(torque: Vector, rows: Matrix, factor: Matrix, estimates: Estimates) -> Vector:
+    return times(rows, substitute(factor, torque - estimates["load"]))
 
 
 @kernel
@@ -194,6 +194,7 @@ def _allows(
     motors: _Motors,
     a: Approach,
 ) -> bool:
-    allowed = _allowed(rows, limits, rebounds, M, inertia, q, estimates, last, motors, a)
-    ddq = _accelerations(torque, rows, inertia, estimates)
+    factor = cholesky(inertia)
+    allowed = _allowed(rows, limits, rebounds, M, factor, q, estimates, last, motors, a)
+    ddq = _accelerations(torque, rows, factor, estimates)
     return _within(torque, allowed.torque) and _within(ddq, allowed.walls_and_speed)

@@ -16,7 +16,7 @@ from .tuning import Tuning
 
 
 class Guard:
-    """A tick calls `observe`, then `soften` on the law's torque, then `limit`. See docs/guard.md.
+    """A tick calls `observe`, then `soften` on the law's torque, then `limit`. See docs/guard-design.md.
 
     M is the model's inertia in every argument, and I the inertia that the guard assumes.
     """
