@@ -166,7 +166,7 @@ def rows(folders: list[Path], limbs: list[str], draws: int, scratch: Path, detai
             if (facts := simulated_facts(config)) not in done:
                 done[facts] = folder.name, run_limb(config, draws, details)
             first, result = done[facts]
-            cells.append(str(result) if first == folder.name else f"{result} ({first.removeprefix('iCub')}'s)")
+            cells.append(str(result) if first == folder.name else f"{result} †")
         yield [folder.name, "own" if model[0] == folder.name else model[0], *cells]
 
 
