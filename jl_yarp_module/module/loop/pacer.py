@@ -93,7 +93,9 @@ class Pacer:
 
     def _begin_tick(self, now: float) -> None:
         self.missed = max(math.floor((now - self._due) / self._period + 1e-6), 0)
-        self._grid += self.missed * self._period  # they are dropped: a burst of ticks would help nobody
+        if self.missed:  # they are dropped: a burst of ticks would help nobody
+            # The grid goes on a little ahead of the boards, so that the next late tick still catches their broadcast.
+            self._grid = self._due + (self.missed - 0.25) * self._period
         self.overruns += self.missed > 0
         self.interval, self.age = now - self._last, max(now - min(self._arrivals), 0.0)
         self._plan(now)

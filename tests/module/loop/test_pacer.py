@@ -108,4 +108,4 @@ def test_a_silent_board_does_not_stop_the_ticks():
     loop.run(10)
     loop.arrivals = [[0.0, 99.0]]
     times, _ = loop.run(100)
-    assert (times[-1] - times[0]) / 99 == pytest.approx(T, rel=0.01)
+    assert np.diff(times).max() < 1.6 * T and np.diff(times[5:]).mean() == pytest.approx(T, rel=1e-3)
