@@ -108,7 +108,7 @@ def _geared(config: Config, ideal: Drives) -> Drives:
     strength = np.minimum(gain if own else motor_gain, 1)
     return replace(
         _on_motors(config, ideal, speeds, gain, rotors, nominal / gain[:, None] / 4, most / strength[:, None]),
-        sticking=most[:, 1],
+        sticking=abs(speeds).T.dot(most[:, 1]),  # a coupled joint meets the friction of each motor that it turns
         weight_error=_WEIGHT_ERROR,
         strength=strength,
         geared=True,
