@@ -90,7 +90,7 @@ def _follow(
     """Each joint's rms error, and the share of ticks changed: under one controller, or one behind the other."""
     plant, joints = loop.plant, loop.controller.joints
     speeds = np.gradient(path, plant.period, axis=0)
-    references = [Desired(*row) for row in zip(path, speeds, np.gradient(speeds, plant.period, axis=0), strict=True)]
+    references = list(map(Desired._make, zip(path, speeds, np.gradient(speeds, plant.period, axis=0), strict=True)))
     plant.reset(with_start(case, joints, path[0]).plant)
     if guard:
         guard.reset(0.0, plant.q, plant.dq)

@@ -79,7 +79,7 @@ def test_the_cap_is_the_stated_one_then_a_real_effort_then_the_profiles():
     config = icub(["r_hip_pitch", "r_knee", "r_elbow"], model=REAL).changed(joints={"r_hip_pitch": {"max_torque": 9}})
     assert resolve_joints(config.changed(drive="ideal")).max_torque.tolist() == [9, 37, 10]
     assert missing_torque_caps(config) is None
-    assert "r_elbow (50000)" in missing_torque_caps(config.changed(profile="none"))
+    assert "r_elbow (50000 Nm)" in missing_torque_caps(config.changed(profile="none"))
 
 
 def test_a_geared_joint_is_capped_at_what_the_commonest_currents_give():

@@ -130,7 +130,7 @@ def test_a_joint_that_moves_no_mass_is_refused_by_name(tmp_path):
     ("keys", "elbow"),
     [
         ({}, 6),
-        ({"joints": {"elbow": {"limits": [40, 100]}}}, 43),
+        ({"joints": {"elbow": {"limits": [40, 100]}}}, 43.5),
         ({"plant": {"start": {"elbow": 1}}}, 1),
     ],
 )

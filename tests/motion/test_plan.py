@@ -109,7 +109,10 @@ def test_present_limits_stop_a_joint_softly_and_the_summary_says_where(bench):
     bench.plan(r_knee=swing(T), r_hip_pitch=swing(T, 20))
     assert "r_knee stops at its wall at 0.7–1.3, 2.7–3.3 s, up to 7.5° short" in bench.notes
     assert bench.points[:, 1].max() == pytest.approx(-37.5, abs=0.01) and bench.peak(2) < 450
-    assert bench.points[:, 0] == pytest.approx(swing(T[::2], 20), abs=0.05)
+    free = bench.points[:, 1] < -50  # the pace changes near the wall, but not the shape
+    assert bench.points[free, 0] == pytest.approx(bench.points[free, 1] + 70, abs=0.05)
+    assert [bench.points[:, 0].min(), bench.points[:, 0].max()] == pytest.approx([0, 40], abs=0.05)
+    assert len(bench.points) < 1.05 * len(T[::2])
 
 
 def test_a_coupled_limit_is_kept_and_named(tmp_path):

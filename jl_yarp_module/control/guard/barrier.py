@@ -54,15 +54,21 @@ class Barrier:
     `drift` is the acceleration that the disturbance is about to add, so a growing push is met early. It counts only
     close to the wall, and while the joint approaches: the friction of a retreat looks like a push, and would feed it.
 
-    Two near walls with these gains would throw the joint to and fro. So as `room` falls from 1 to 0, the spring goes,
-    and k and `drift` fall to their fenced values.
+    Two near walls with these gains would throw the joint to and fro. So as `room` falls from 1 to 0, k, the spring and
+    `drift` go over to their fenced values.
     """
 
     def __init__(self, tuning: Tuning, joints: Joints) -> None:
         drives, self._approach, self._degree = tuning.drives, tuning.approach, joints.degree
-        motors = {"max_torque": joints.max_torque, "torque_step": joints.max_torque_rate * tuning.period}
-        motors |= {"max_speed": joints.max_speed, "braking_share": tuning.braking_share * drives.strength}
-        self._motors = records(_MOTOR, len(joints.names), rotor_inertia=drives.rotor_inertia, **motors)
+        self._motors = records(
+            _MOTOR,
+            len(joints.names),
+            max_torque=joints.max_torque,
+            torque_step=joints.max_torque_rate * tuning.period,
+            max_speed=joints.max_speed,
+            braking_share=tuning.braking_share * drives.strength,
+            rotor_inertia=drives.rotor_inertia,
+        )
         self._tuning, self.rebounds = tuning, Rebounds(tuning, 0)
 
     def place(self, rows: Array, low: Array, high: Array) -> None:
@@ -99,7 +105,8 @@ def toward_wall(x: float, v: float, A: float, drift: float, rebound: float, room
     excess, fastest = max(v - V - a.speed_noise, 0), a.fenced_rate + room * (a.fastest - a.fenced_rate)
     release = phi * min(a.release + (a.release_growth + a.retreat_growth * max(-v, 0)) * beyond, a.most_release)
     braking = min((a.braking + a.braking_growth * excess) / (1 + excess / a.knee), fastest)
-    spring = min(room * a.spring * min(x, 0) ** 2, braking * max(v + a.return_speed, 0))
+    stiffness = a.spring * (a.fenced_spring + room * (1 - a.fenced_spring))
+    spring = min(stiffness * min(x, 0) ** 2, braking * max(v + a.return_speed, 0))
     bound = min(release, fastest) * (V - v + excess) - braking * excess - slope * max(v, 0) - spring
     if v > a.stillness:
         nearness = min(max(1 - x / a.drift_zone, 0), 1)

@@ -31,7 +31,8 @@ class Approach(NamedTuple):
     spring: float  # past the wall,
     return_speed: float  # rad/s: until the joint comes back this fast
     fenced_rate: float  # the most that k becomes between two near walls,
-    fenced_drift: float  # and the share of `drift` that counts there
+    fenced_spring: float  # the share of the spring that stays there,
+    fenced_drift: float  # and how many times `drift` counts
     halving_rebound: float  # rad/s: the rebound that makes φ a half
     caution: float  # how many times over a disturbance that turns toward a wall is assumed to repeat its turn
     drift_zone: float  # how near the wall that begins to count
@@ -114,7 +115,7 @@ class Tuning:
             settling=3.25 * R,
             recent_lag=0.25 * R,
             expected_lag=1.15 * R,
-            approach=_geared_approach(R),
+            approach=_geared_approach(R, gain_known=bool(config.calibration or config.robot_profile.robot)),
             braking_share=0.55,
             learning_rate=0.25,
             learning_noise=0.25,
@@ -139,8 +140,9 @@ def _ideal_approach(R: float) -> Approach:
         fastest=1 / R,
         spring=24 / R**2,
         return_speed=0.7,
-        fenced_rate=0.5 / R,
-        fenced_drift=0.15,
+        fenced_rate=0.6 / R,
+        fenced_spring=0.0,
+        fenced_drift=0.5,
         halving_rebound=0.2,
         caution=2.5,
         drift_zone=math.radians(17),
@@ -149,7 +151,7 @@ def _ideal_approach(R: float) -> Approach:
     )
 
 
-def _geared_approach(R: float) -> Approach:
+def _geared_approach(R: float, gain_known: bool) -> Approach:
     return Approach(
         rate=0.27 / R,
         creep_rate=0.17 / R,
@@ -166,8 +168,10 @@ def _geared_approach(R: float) -> Approach:
         fastest=8 / R,
         spring=145 / R**2,
         return_speed=0.7,
-        fenced_rate=1.6 / R,
-        fenced_drift=0.4,
+        # With these two any higher, the liveliest drives of a family would swing from wall to wall.
+        fenced_rate=(1.25 if gain_known else 0.6) / R,
+        fenced_spring=0.3 if gain_known else 0.0,
+        fenced_drift=1.5,
         halving_rebound=0.25,
         caution=5.0,
         drift_zone=math.radians(1.5),

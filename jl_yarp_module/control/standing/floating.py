@@ -22,8 +22,8 @@ class FloatingChain(Chain):
         self._soles, self._jacobian = list(map(self._model.getFrameIndex, soles)), idyntree.MatrixDynSize(BASE, size)
         self._J = view(self._jacobian, BASE, size)[:, : BASE + n]
         self._whole = view(self._matrix, size, size)[: BASE + n, : BASE + n]
-        shapes = (BASE + n, BASE + n), BASE + n, (2, 3), (2, 3, 3), (2, BASE, BASE + n + 1)
-        self._free = Free(*map(np.zeros, shapes))
+        shapes = (BASE + n, BASE + n), (BASE + n,), (2, 3), (2, 3, 3), (2, BASE, BASE + n + 1)
+        self._free = Free(*(np.zeros(shape) for shape in shapes))
 
     def evaluate(self, q: Array, twist: Array, dq: Array) -> Free:
         """The next call overwrites it."""

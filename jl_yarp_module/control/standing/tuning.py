@@ -97,14 +97,12 @@ class StandingTuning:
         assert drives.link_share is not None
         rotors = (drives.added_inertia - (1 - _REFLECTED) * drives.reflected) * _ROTOR_SHARE / ROTOR_SHARE
         drives = replace(drives, link_share=drives.link_share * _LINK_SHARE / LINK_SHARE, added_inertia=rotors)
-        observer = {"observer_rate": 2.4 / R, "observer_damping": 1.6, "recent_lag": 0.25 * R, "expected_lag": 1.15 * R}
+        guard = replace(guard, observer_rate=2.4 / R, observer_damping=1.6, recent_lag=0.25 * R, expected_lag=1.15 * R)
         assert drives.link_share is not None
         more = np.where(roles.heavy & ~roles.ankles, math.sqrt(_MORE_INERTIA), 1)
         return replace(
             ideal,
-            guard=replace(
-                guard, drives=drives, adaptation=None, braking_share=0.7, approach=_geared_approach(R), **observer
-            ),  # type: ignore[arg-type]
+            guard=replace(guard, drives=drives, adaptation=None, braking_share=0.7, approach=_geared_approach(R)),
             softening=replace(drives, link_share=drives.link_share * np.outer(more, more)),
             calmed=np.zeros_like(roles.heavy),
             easing=math.exp(-T / 0.07),
@@ -131,6 +129,7 @@ def _ideal_approach(R: float) -> Approach:
         spring=120 / R**2,
         return_speed=math.inf,
         fenced_rate=0.9 / R,
+        fenced_spring=0.0,
         fenced_drift=1.0,
         halving_rebound=0.2,
         caution=4.5,

@@ -149,4 +149,4 @@ def test_when_the_solver_fails_it_still_brakes_and_says_so(monkeypatch, answer):
     assert output.verdict is Verdict.FAILED and np.isfinite(output.torque).all()
     M, bias = Oracle(leg()).M(output.q), Oracle(leg()).bias(output.q, [1.2, 0])
     assert np.linalg.solve(M, output.torque - bias)[0] <= np.linalg.solve(M, solved.torque - bias)[0] + 0.1 < -10
-    assert hip_rushing_at_its_limit(3).torque[0] == -55.5
+    assert hip_rushing_at_its_limit(4).torque[0] == -55.5

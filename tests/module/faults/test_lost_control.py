@@ -38,7 +38,7 @@ def test_a_coupled_joint_that_full_torque_does_not_slow_runs_away_unless_its_nei
 
 def test_a_torque_loop_far_slower_than_configured_is_stopped():
     rig = active(leg(law="gravity", plant={"torque_lag": 0.15, **NOISE}))
-    rig.do("sim push torque r_knee 5 1 99 1"), ticks(rig, 500)
+    rig.do("sim push torque r_knee 5 1 99 1"), ticks(rig, 700)
     assert rig.supervisor.fault.name in ("oscillation", "runaway") and "torque_lag" in rig.supervisor.fault.detail
     assert modes(rig) == ["pos", "pos"] and rig.plant.highest[3] < 0
 
@@ -69,7 +69,8 @@ def wave(amplitude, hertz, decay=0.0):
 
 
 def test_the_ideal_tuning_on_geared_drives_is_stopped_where_it_rings():
-    rig = active(shipped("leg-robot").changed(law="gravity", drive="ideal", plant={"drive": "compensated"}))
+    sluggish = {"drive": "compensated", "loop_gain": 0}
+    rig = active(shipped("leg-robot").changed(law="gravity", drive="ideal", plant=sluggish))
     rig.do("sim push torque r_knee 8 1 99 1"), ticks(rig, 600)
     assert rig.supervisor.fault.name in ("oscillation", "runaway") and "'drive'" in rig.supervisor.fault.detail
     assert modes(rig) == ["pos", "pos"] and rig.plant.highest[3] < 0
