@@ -15,14 +15,15 @@ LIMBS = ("leg-sim", "whole-leg", "arm")
 KINDS = ("voltage", "current", "compensated", "ideal")
 
 
-def closed_loop(limb: str, kind: str) -> ClosedLoop:
-    return ClosedLoop(Campaign(shipped(limb, "ideal" if kind == "ideal" else "geared")))
+def closed_loop(limb: str, kind: str, standoff: float | None = None) -> ClosedLoop:
+    config = shipped(limb, "ideal" if kind == "ideal" else "geared")
+    return ClosedLoop(Campaign(config if standoff is None else config.changed(standoff=standoff)))
 
 
 def rows(args: argparse.Namespace) -> Iterator[list[object]]:
     for limb in args.limbs:
         for kind in args.drives:
-            outcome, choices = worst_case(closed_loop(limb, kind), kind, args.runs, args.seed)
+            outcome, choices = worst_case(closed_loop(limb, kind, args.standoff), kind, args.runs, args.seed)
             if args.keep:
                 with args.keep.open("a") as file:
                     print(json.dumps([limb, kind, choices], separators=(",", ":")), file=file)
@@ -35,5 +36,6 @@ if __name__ == "__main__":
     parser.add_argument("--drives", nargs="+", choices=KINDS, default=KINDS)
     parser.add_argument("--runs", type=int, default=600)
     parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--standoff", type=float, help="in degrees, in place of the default")
     parser.add_argument("--keep", type=Path, help="add each case to this file: tests/campaign/worst_cases.jsonl")
     print_table(["Configuration", "Drives", "Runs", "Least margin", "At"], rows(parser.parse_args()))

@@ -5,20 +5,27 @@ from pathlib import Path
 
 import pytest
 
-from benchmarks.rated import shipped
 from benchmarks.worst_case import closed_loop
-from jl_yarp_module.campaign.campaign import Campaign, ClosedLoop
 from jl_yarp_module.campaign.worst_case import replay, worst_case
 
-FOUND = [json.loads(line) for line in Path(__file__).with_name("worst_cases.jsonl").read_text().splitlines()]
+
+def cases(file):
+    found = [json.loads(line) for line in Path(__file__).with_name(file).read_text().splitlines()]
+    return pytest.mark.parametrize(("limb", "kind", "choices"), found, ids=[f"{case[0]}, {case[1]}" for case in found])
 
 
-@pytest.mark.parametrize(("limb", "kind", "choices"), FOUND, ids=[f"{limb}, {kind}" for limb, kind, _ in FOUND])
+@cases("worst_cases.jsonl")
 def test_a_case_that_the_search_found_keeps_its_limits(limb, kind, choices):
     assert replay(closed_loop(limb, kind), kind, choices).margin > 0
 
 
+@cases("crossing_cases.jsonl")
+def test_a_known_crossing_stays_under_a_degree_and_a_standoff_of_4_degrees_prevents_it(limb, kind, choices):
+    assert replay(closed_loop(limb, kind), kind, choices).margin > -1
+    assert replay(closed_loop(limb, kind, standoff=4), kind, choices).margin > 0
+
+
 def test_the_search_breaks_a_guard_with_too_little_standoff_and_its_case_replays():
-    loop = ClosedLoop(Campaign(shipped("leg-sim").changed(standoff=0.2)))
+    loop = closed_loop("leg-sim", "ideal", standoff=0.2)
     outcome, choices = worst_case(loop, "ideal", runs=24)
     assert outcome.crossed and replay(loop, "ideal", choices).margin == outcome.margin

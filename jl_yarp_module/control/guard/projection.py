@@ -56,9 +56,9 @@ def project(
     n, rows, walls = len(wish), np.eye(len(wish)) if rows is None else rows, walls or accelerations
     wish = clip(wish, *torques)
     try:
-        ddq, weak = _end_stops(M, load, wish, accelerations, torques, rows)
-        if any_of(weak) and (_outside(rows.dot(ddq), walls) or _outside(load + M.dot(ddq), torques)):
-            ddq = _with_help(M, load, ddq, weak, torques, rows, walls, np.zeros(n) if to_rest is None else to_rest)
+        ddq, short = _end_stops(M, load, wish, accelerations, torques, rows)
+        if any_of(short != 0) and (_outside(rows.dot(ddq), walls) or _outside(load + M.dot(ddq), torques)):
+            ddq = _with_help(M, load, ddq, short, torques, rows, walls, np.zeros(n) if to_rest is None else to_rest)
         verdict = Verdict.SATURATED if _outside(rows.dot(ddq), accelerations, _TOLERANCE) else Verdict.LIMITED
     except _Unsolved:
         return _row_by_row(M, load, wish, accelerations, torques, rows), Verdict.FAILED
@@ -75,38 +75,41 @@ def _row_by_row(M: Array, load: Array, torque: Array, bounds: Box, torques: Box,
     return torque
 
 
-def _end_stops(M: Array, load: Array, wish: Array, bounds: Box, torques: Box, rows: Array) -> tuple[Array, Mask]:
-    """The accelerations when each joint stops itself, and which are too weak for that and brake with all they have."""
+def _end_stops(M: Array, load: Array, wish: Array, bounds: Box, torques: Box, rows: Array) -> tuple[Array, Array]:
+    """The accelerations when each joint stops itself, or brakes with all that it has.
+
+    Also the sign of the torque that each joint is short of, or 0.
+    """
     n, wish, (least, most) = len(wish), wish.copy(), (side.copy() for side in bounds)
-    weak = np.zeros(n, dtype=bool)
+    short = np.zeros(n)
     while True:
         ddq = _minimise(M, load - wish, rows[n:], (least, most), _SOFT)
         needed = load + M.dot(ddq)
         possible = clip(needed, *torques)
         # One at a time: the others may only be short of the torque to follow what the worst cannot do anyway.
-        shortfall = (needed - possible) ** 2 / M.diagonal() * ~weak
+        shortfall = (needed - possible) ** 2 / M.diagonal() * (short == 0)
         if shortfall[worst := shortfall.argmax()] < _ROUNDING**2:
-            return ddq, weak
-        weak[worst], wish[worst] = True, possible[worst]
+            return ddq, short
+        short[worst], wish[worst] = np.sign(needed[worst] - possible[worst]), possible[worst]
         # It is excused on one side only: a coupled limit may be what drives it at its other wall.
-        if needed[worst] > possible[worst]:
+        if short[worst] > 0:
             least[worst] = -_OPEN
         else:
             most[worst] = _OPEN
 
 
 def _with_help(
-    M: Array, load: Array, alone: Array, weak: Mask, torques: Box, rows: Array, walls: Box, to_rest: Array
+    M: Array, load: Array, alone: Array, short: Array, torques: Box, rows: Array, walls: Box, to_rest: Array
 ) -> Array:
-    """The accelerations, when the `weak` joints cannot keep their walls `alone`.
+    """The accelerations, when the joints that are `short` of torque cannot keep their walls `alone`.
 
     The other joints keep their own walls first. Then they help, but only by giving way: none is sped up for
     another's sake.
     """
     n, m, best = len(alone), len(rows), clip(load + M.dot(alone), *torques)
     missing = clip(alone, walls[0][:n], walls[1][:n]) - alone
-    weak = weak & (abs(missing) > _ROUNDING)  # the others are at their caps too, but may ease off
-    best[weak] = np.where(missing > 0, torques[1], torques[0])[weak]
+    weak = short * missing > _ROUNDING  # the others are at their caps too, but may ease off
+    best[weak] = np.where(short > 0, torques[1], torques[0])[weak]
     (least, most), strong = (side.copy() for side in walls), np.flatnonzero(~weak)
     giving_way = np.array((alone, to_rest, np.zeros(n)))[:, strong].clip(least[strong], most[strong])
     least[strong], most[strong] = giving_way.min(axis=0), giving_way.max(axis=0)

@@ -23,7 +23,7 @@ _IDEAL_STICKING = 0.5  # Nm: the most dry friction that an ideal drive is rated 
 _IDEAL_VISCOUS = 2.0  # Nms/rad: the most viscous friction to believe in, unless this share of max_torque
 _IDEAL_DRAG = 0.25  # at max_speed is more
 _WEIGHT_ERROR = 0.15
-_LIGHT = 0.006  # kg m²
+_LIGHT, _VERY_LIGHT = 0.015, 0.006  # kg m²
 _LEAST_ROTOR = 3e-4  # kg m² for each Nm: a motor with a 10:1 gear has about half of this
 _LEAST_INERTIA = 0.002  # kg m²: the least rated friction, 0.2 Nms/rad, over 10 ms
 
@@ -81,18 +81,18 @@ def with_light_joints(config: Config, drives: Drives, inertia: Array, max_torque
     """Allows for joints that friction holds back far more than their `inertia` does.
 
     The guard's gains scale with inertia, so such a joint would give way to pushes, and swing slowly about its set
-    point. One that is lighter than any motor of its strength is topped up, and all are softened less. The rated
-    friction keeps that stable. A joint with a stated `rotor_inertia` is left as it is.
+    point. So it gets the inertia that the least rated friction amounts to, or a motor of its strength if that is less.
+    A very light one is also softened less. A joint with a stated `rotor_inertia` is left as it is.
     """
     bare = (_stated_rotors(config) == 0) & (inertia < _LIGHT) & (not drives.geared)
     if not bare.any():
         return drives
-    missing = bare * np.maximum(np.minimum(_LEAST_ROTOR * max_torque, _LEAST_INERTIA) - inertia, 0)
+    added = bare * np.minimum(_LEAST_ROTOR * max_torque, _LEAST_INERTIA)
     return replace(
         drives,
         link_share=np.ones_like(drives.added_inertia) if drives.link_share is None else drives.link_share,
-        added_inertia=drives.added_inertia + np.diag(missing),
-        softness=np.where(bare, np.maximum(inertia, _LEAST_INERTIA) / _LIGHT, 1.0),
+        added_inertia=drives.added_inertia + np.diag(added),
+        softness=np.where(bare, inertia.clip(_LEAST_INERTIA, _VERY_LIGHT) / _VERY_LIGHT, 1.0),
     )
 
 
