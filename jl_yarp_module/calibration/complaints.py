@@ -51,9 +51,10 @@ def _runs_backward(trace: Trace) -> bool:
     torque, away = trace.torque - trace.torque[0], trace.q - trace.reference
     last = trace.t > trace.t[-1] - 0.5
     work = torque[last].dot(trace.dq[last]) / (np.linalg.norm(torque[last]) * np.linalg.norm(trace.dq[last]) + 1e-12)
-    return bool(
-        work < -0.6 and abs(away[-1]) > max(0.04, 0.9 * abs(away).max()) and away[-1] * trace.dq[last].mean() > 0
-    )
+    worst_yet = abs(away[-1]) > max(0.04, 0.9 * abs(away).max())
+    # An error in the model's weight also leaves a joint off its reference, but moving with it.
+    leaving = away[-1] * trace.dq[last].mean() > 0 and np.ptp(away[last]) > 0.5 * np.ptp(trace.q[last])
+    return bool(work < -0.6 and worst_yet and leaving)
 
 
 def slow_friction(trace: Trace) -> tuple[float, float, float]:

@@ -135,3 +135,10 @@ def test_a_recording_is_fitted_with_the_drives_that_it_ran_with_unless_others_ar
     RecordingWriter(path, without_gears(real), []).close()
     assert real.geared and not with_recorded_drive(real, path).geared
     assert with_recorded_drive(real.changed(drive="geared"), path).geared
+
+
+def test_a_soft_joint_that_an_error_in_its_weight_keeps_off_its_reference_is_not_called_reversed():
+    config = shipped("whole-leg")
+    plant = ClosedLoop(Campaign(config)).draw(1).plant
+    assert plant.gravity_scale > 1.05
+    assert len(LocalModule(config.changed(plant=plant.model_dump(exclude={"start"}))).calibrate()) == 6
