@@ -69,7 +69,8 @@ def tracking(config: Config, plant: PlantConfig) -> tuple[float, bool]:
 
 def leading_push(config: Config, plant: PlantConfig) -> Array:
     """What a hand needs to lead every joint at 30°/s through mid-range under `gravity`, as the mean of both ways."""
-    pushes = []
+    # This hand pushes the link and feels the motor's speed, so across a cable that gives it would oscillate.
+    plant, pushes = plant.model_copy(update={"cable_stiffness": {}, "cable_damping": {}, "backlash": {}}), []
     for speed in (LEADING, -LEADING):
         controller, robot = start(config.changed(law="gravity"), plant, lambda c, v=speed: c.space.q0 - 1.5 * v)
         # A hand that insisted more would itself oscillate against the board's torque loop.

@@ -79,7 +79,8 @@ class StandingLoop:
         stance, shifts = self._leader.balance.stance, list(case.shifts)
         while plant.t < case.duration and not plant.floor.caught:
             if shifts and shifts[0][0] <= plant.t:
-                stance.shift(shifts.pop(0)[1:])
+                most = stance.largest_shift  # less than at the start, if the feet have slid together
+                stance.shift(tuple(np.clip(shifts.pop(0)[1:], -most, most)))
             self.outputs.append(self.tick())
             plant.advance(self.outputs[-1].torque)
             paths.append(plant.path)

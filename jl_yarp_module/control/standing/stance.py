@@ -40,14 +40,18 @@ class Stance:
         self._band = np.array([self._first.com[:2]] * 2)
         self._shift: Array | None = None
 
+    @property
+    def largest_shift(self) -> Array:
+        """Forward and sideways, in metres, where the feet now stand."""
+        return np.array((_FORE_AFT * self._sole.half[0], _SIDEWAYS * np.ptp(self._model.pose.soles[:, 1]) / 2))
+
     def shift(self, place: tuple[float, float] | None) -> float:
         """Forward and left of the soles' middle, in metres. None leaves it to the reference. Returns the seconds."""
         pose = self._model.pose
         if self.support != BOTH:
             raise InputError("the weight can be shifted only on both feet")
         if place is not None:
-            most = _FORE_AFT * self._sole.half[0], _SIDEWAYS * np.ptp(pose.soles[:, 1]) / 2
-            for word, asked, bound in zip(("forward", "left"), place, most, strict=True):
+            for word, asked, bound in zip(("forward", "left"), place, self.largest_shift, strict=True):
                 if not abs(asked) <= bound:
                     raise InputError(f"{word}: {asked:g} m is not within ±{bound:.3f} m, which the soles allow")
         self._shift, com = None if place is None else np.array(place, dtype=float), pose.com[:2]

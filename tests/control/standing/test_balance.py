@@ -121,3 +121,9 @@ def test_bad_sensor_readings_and_a_limp_law_are_refused():
             controller.balance.sense(**wrong)
     with pytest.raises(InputError, match="holds no posture"):
         controller.set_law("gravity")
+
+
+def test_a_campaign_sways_as_far_as_the_soles_allow_where_its_case_asks_for_more():
+    outcome = run("ideal", "law", "harmless", shifts=((0.1, 0.0, 0.2),), duration=2.5)
+    first, last = (loop("ideal", "law", "xi").outputs[i].footing.com[1] for i in (0, -1))
+    assert not outcome.fell and 0.03 < last - first < 0.06
