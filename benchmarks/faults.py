@@ -96,7 +96,7 @@ def brisk_strokes(config: Config, draws: int) -> tuple[list[str], float]:
                 for _ in range(round(seconds / config.period)):
                     fastest = max(fastest, float(abs(rig.tick().robot.dq / joints.unit).max()))
         if fault := rig.supervisor.fault:
-            alarms.append(f"{index}, {fault.name}: {fault.detail.partition('. ')[0]}")
+            alarms.append(f"draw {index}, {fault.name}: {fault.detail.partition('. ')[0]}")
     return alarms, fastest
 
 
