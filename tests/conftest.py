@@ -17,6 +17,8 @@ if (worker := os.environ.get("PYTEST_XDIST_WORKER")) and len(processors := sorte
     os.sched_setaffinity(0, [processors[int(worker.removeprefix("gw")) % len(processors)]])
 # YARP built without ACE reaps every child of a process that has a port, and with it the exit status.
 signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGCHLD})
+# A shell's background job ignores SIGINT, and the programs that the tests interrupt would inherit that.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 SCRATCH = tempfile.TemporaryDirectory(prefix="jl-yarp-tests-")
 os.environ.pop("YARP_CLOCK", None)
 os.environ.update(network.private_environment(Path(SCRATCH.name), RUNTIME), OPENBLAS_NUM_THREADS="1")

@@ -134,17 +134,19 @@ class Board:
     def is_polled(self) -> bool:
         """Whether the driver asks its bus for each axis' reference, as on CAN, and does not answer from memory.
 
-        A name always comes from memory, so it gives the network's share of the time.
+        A name always comes from memory, so it gives the network's share of the time. Only the quickest of each call
+        counts, since the computer may pause in any.
         """
+        name, references = [], []
         for _ in range(_TRIES):
             began = time.perf_counter()
             with self._calling:
                 self._calls.viewIAxisInfo().getAxisName(0)
             named = time.perf_counter()
             self.references()
-            if time.perf_counter() - named < named - began + _POLL * len(self.names):
-                return False
-        return True
+            name.append(named - began)
+            references.append(time.perf_counter() - named)
+        return min(references) > min(name) + _POLL * len(self.names)
 
     def move(self, axis: int, position: float, speed: float) -> None:
         """A move in position mode."""
