@@ -113,6 +113,23 @@ class Client:
         """With `base: feet`: move the centre of mass, in metres from the soles' middle, and return when it is there."""
         self.wait(_fields(self.call("shift", forward, left))["seconds"])
 
+    def lift(self, foot: str, height: float | None = None) -> None:
+        """With `base: feet`: stand on the other foot, and return when this one, `left` or `right`, is up.
+
+        `height` is in metres. Raises `InputError`, with the robot on both feet, if the lift is given up.
+        """
+        command = ("lift", foot) if height is None else ("lift", foot, height)
+        self.call(*command)
+        while (phase := _fields(self.call("get", "balance"))["phase"]) == "unloading":
+            self.wait(0.1)
+        if phase != "lifted":
+            raise InputError(self.status().get("warning") or "the foot stays down")
+        self.wait(_fields(self.call(*command))["seconds"])  # asked again, it tells what is left
+
+    def lower(self) -> None:
+        """Put the lifted foot down, and return when the weight is back on both."""
+        self.wait(_fields(self.call("lower"))["seconds"])
+
     def send_reference(self, q: ArrayLike, dq: ArrayLike | None = None, ddq: ArrayLike | None = None) -> None:
         """One point of a motion. With its speeds, and best with its accelerations too, it is followed with no lag.
 

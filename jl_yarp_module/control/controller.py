@@ -117,7 +117,7 @@ class Controller:
         self.reference: Reference = Hold(state.q)
         self.model.weld()
         if self.balance:
-            self.balance.forget()
+            self.balance.model.forget()
         self.model.update(state.q, state.dq)
         self._guard.reset(t, state.dq, self.model.bias, self.model.bias if self._last is None else self._last)
         self._handover.cancel()

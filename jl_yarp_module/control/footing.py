@@ -24,6 +24,7 @@ class Footing(NamedTuple):
     measured: bool
     tilt: float  # rad between the vertical by the IMU and by the feet; NaN with no IMU
     gave_way: tuple[int, ...] = ()  # the joints, and after them the coupled limits, whose walls yielded to balance
+    firm: bool = True  # whether each foot carries so much that the floor keeps it in place
 
     @property
     def capture_point(self) -> Array:

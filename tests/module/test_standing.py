@@ -139,11 +139,44 @@ def test_a_motion_is_followed_and_a_campaigns_case_is_replayed(tmp_path):
     assert played.of("q", "l_hip_pitch")[-1] > 28 and abs(played.table["com_y_m"][-1]) > 0.02
 
 
+@pytest.mark.parametrize("ending", ["stop", "sim fail freeze"])
+def test_a_stop_or_a_fault_on_one_foot_leaves_it_standing_on_that(ending):
+    rig = run(started(), 0.05)
+    run(rig, rig.do("lift right")[0][1])
+    assert rig.do("get balance")[::4] == [["feet", "left"], ["phase", "lifted"]] and rig.supervisor.fault is None
+    rig.do(ending)
+    floor = run(rig, 2.0).plant.floor
+    assert "torq" not in rig.firmware.modes and not floor.caught
+    assert floor.soles[:, 2] == pytest.approx([0, 0.03], abs=0.012)
+
+
 def test_what_it_cannot_do_is_refused():
     rig = started()
-    for line, words in (("shift 0 0.2", "not within"), ("shift 1", "FORWARD LEFT"), ("lift left", "not supported")):
+    for line, words in (
+        ("shift 0 0.2", "not within"),
+        ("shift 1", "FORWARD LEFT"),
+        ("lift", "left|right"),
+        ("lift left 5", "0.02 to 0.1 m"),
+        ("lower", "both feet are down"),
+    ):
         with pytest.raises(InputError, match=words):
             rig.do(line)
+
+
+def test_over_yarp_a_client_lifts_a_foot_and_lowers_it_or_is_told_why_not(lab):
+    lab.configure(standing("geared")).start_sim()
+    lab.start_module()
+    client = lab.client
+    eventually(lambda: client.status()["whole_body_dynamics"] == "present")
+    client.start(), client.wait(0.1), client.lift("left", 0.04)
+    assert lab.sim("footing")["load"][0] == 0
+    client.lower()
+    assert min(lab.sim("footing")["load"]) > 100
+    client.move(
+        {f"{side}_{joint}": np.radians(at) for side in "lr" for joint, at in (("knee", -75), ("hip_pitch", 52))}
+    )
+    with pytest.raises(InputError, match="given up: l_knee would need"):
+        client.lift("right")
 
 
 def test_over_yarp_it_checks_squats_records_and_is_left_standing_by_the_watchdog(lab):

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -33,12 +34,18 @@ class StandingEnvelope:
     pull: tuple[float, float] = (12.0, 35.0)  # N on a hand: along the floor, and down
     shove: float = 55.0  # N on the shoulders for 0.1 s, along the floor
     drives: tuple[DriveKind, ...] = ()  # taken in turn. With none, those that the configuration stands for
-    tasks: tuple[str, ...] = TASKS  # taken in turn. There is also "harmless", which stays clear of limits
+    tasks: tuple[str, ...] = TASKS  # taken in turn. There are also "lift", and "harmless", which meets no limit
 
     def times(self, factor: float) -> "StandingEnvelope":
         """With every force scaled."""
         pull = (factor * self.pull[0], factor * self.pull[1])
         return replace(self, load=factor * self.load, pull=pull, shove=factor * self.shove)
+
+
+class Lifted(NamedTuple):
+    side: str
+    height: float  # m
+    lower_at: float  # s
 
 
 @dataclass(frozen=True)
@@ -53,6 +60,7 @@ class StandingCase:
     speed: float = 45.0
     fences: dict[str, tuple[float, float]] = field(default_factory=dict)
     shifts: tuple[tuple[float, float, float], ...] = ()
+    lift: Lifted | None = None
     push: Push | None = None
     duration: float = DURATION
 
@@ -66,6 +74,9 @@ class StandingCase:
         words = [f"{name} {np.clip(at, *ends[name]):.6g}" for name, at in self.target.items()]
         events = [Event(at=BEGIN, do=f"set ref {' '.join(words)}")] if words else []
         events += [Event(at=at, do=f"shift {forward:.6g} {left:.6g}") for at, forward, left in self.shifts]
+        if self.lift:
+            side, height, lower_at = self.lift
+            events += [Event(at=BEGIN, do=f"lift {side} {height:.6g}"), Event(at=lower_at, do="lower")]
         plant = self.plant.model_dump(mode="json", exclude_unset=True)
         return Scenario(
             title=f"Standing campaign seed {self.seed}, case {self.index}: {self.task}",
@@ -170,6 +181,13 @@ class _Tasks:
         """With the knees bent, so that the ankles are near their limits."""
         force = (*self._along_floor(self._envelope.shove * self._between(0.5, 1)), 0)
         return replace(self._from(case, self._between(-52, -35)), push=shove(force), duration=2.0)
+
+    def _lift(self, case: StandingCase) -> StandingCase:
+        """One foot goes up, and comes down again. In one of three, a fence holds the other ankle's roll back."""
+        side, other = ("left", "r") if self._side == "l" else ("right", "l")
+        lift, name = Lifted(side, self._between(0.02, 0.08), self._between(4.0, 4.5)), f"{other}_ankle_roll"
+        fences = {name: (self._limits[name][0], self._between(9, 17))} if self._between() < 1 / 3 else {}
+        return replace(case, lift=lift, fences=fences, duration=lift.lower_at + 4.5)
 
     def _harmless(self, case: StandingCase) -> StandingCase:
         """A shallow squat, a sway and a move of one arm, all at once."""

@@ -3,7 +3,7 @@
 import math
 import multiprocessing
 import signal
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
 from functools import partial
@@ -16,6 +16,7 @@ from ...config import Config
 from ...control.arrays import Array
 from ...control.controller import Controller, Output
 from ...control.references import Move
+from ...control.standing.lift import Phase
 from ...sim.layout import with_board_limits
 from ...sim.plant.plant import Plant
 from ..ringing import MOST_NOISE, WINDOW
@@ -33,6 +34,7 @@ class StandingOutcome:
     changed: float  # the share of the ticks in which the guard corrected the torque
     gave_way: bool  # whether it reported that a wall yielded to balance
     noise: float  # of the worst joint's torque from tick to tick, at the end, as a share of max_torque
+    lifted: float  # m: the highest that a sole has been
 
     @property
     def crossed(self) -> bool:
@@ -73,18 +75,18 @@ class StandingLoop:
         return draw(self._config, self._unfenced, envelope, seed, index)
 
     def run(self, case: StandingCase) -> StandingOutcome:
-        plant, paths, self.outputs = self.plant, [], []
+        plant, paths, self.outputs, highest = self.plant, [], [], 0.0
         self.begin(case)
-        assert plant.floor and self._leader.balance
-        stance, shifts = self._leader.balance.stance, list(case.shifts)
+        assert plant.floor
+        commands = self._commands(case)
         while plant.t < case.duration and not plant.floor.caught:
-            if shifts and shifts[0][0] <= plant.t:
-                most = stance.largest_shift  # less than at the start, if the feet have slid together
-                stance.shift(tuple(np.clip(shifts.pop(0)[1:], -most, most)))
+            if commands and commands[0][0] <= plant.t:
+                commands.pop(0)[1]()
             self.outputs.append(self.tick())
             plant.advance(self.outputs[-1].torque)
             paths.append(plant.path)
-        return self._judge(case, np.concatenate(paths))
+            highest = max(highest, plant.floor.soles[:, 2].max())
+        return self._judge(case, np.concatenate(paths), highest)
 
     def begin(self, case: StandingCase) -> None:
         plant, controller, joints = self.plant, self.controller, self._unfenced
@@ -106,11 +108,28 @@ class StandingLoop:
         plant, state = self.plant, self.plant.measure()
         for each in {self.controller, self._leader}:
             assert plant.floor and each.balance
-            each.balance.sense(plant.floor.sensed_wrenches, plant.floor.up())
+            each.balance.sense(plant.floor.sensed_wrenches, plant.floor.up(), plant.torque)
         output = self._leader.step(plant.t, *state)
         return self.controller.filter(plant.t, *state, output.torque) if self._mode == "filter" else output
 
-    def _judge(self, case: StandingCase, path: Array) -> StandingOutcome:
+    def _commands(self, case: StandingCase) -> list[tuple[float, Callable[[], object]]]:
+        """When each is due, in that order."""
+        assert self._leader.balance
+        stance = self._leader.balance.stance
+
+        def shift(place: Sequence[float]) -> None:
+            most = stance.largest_shift  # less than at the start, if the feet have slid together
+            stance.shift(tuple(np.clip(place, -most, most)))
+
+        def lower() -> None:
+            if stance.phase is not Phase.STANDING:
+                stance.lower()
+
+        if case.lift:
+            return [(BEGIN, partial(stance.lift, case.lift.side, case.lift.height)), (case.lift.lower_at, lower)]
+        return [(at, partial(shift, place)) for at, *place in case.shifts]
+
+    def _judge(self, case: StandingCase, path: Array, highest: float) -> StandingOutcome:
         joints, coupled, outputs = self.controller.joints, self.controller.coupled, self.outputs
         sums = path.dot(coupled.weights.T) + coupled.offset
         margins = np.concatenate(
@@ -128,6 +147,7 @@ class StandingLoop:
             changed=float(np.mean([output.guard_active for output in outputs])),
             gave_way=any(output.footing and output.footing.gave_way for output in outputs),
             noise=float((np.diff(torques, axis=0).std(axis=0) / math.sqrt(2) / joints.max_torque).max()),
+            lifted=float(highest),
         )
 
     def _fell(self) -> bool:

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from ...config import Config
 from ...errors import InputError
 from ..arrays import Array, checked, clip
-from ..footing import BOTH, Footing
+from ..footing import Footing
 from ..guard.barrier import Bounds
 from ..guard.guard import Guard
 from ..guard.projection import Verdict
@@ -20,10 +20,13 @@ from ..guard.walls import Walls
 from ..joint_space import Desired, State
 from ..joints import Joints
 from ..laws import Effort, Problem
+from .com_spring import ComSpring
 from .contacts import Contacts, Rows, closed, contacts_of, extent, feet_down, sole_of
-from .correction import Stand, homing, no_worse, off_walls, onto_feet
+from .correction import Stand, homing, no_worse, off_walls, onto_feet, unsqueezing
 from .floating import FloatingDynamics
 from .governor import Governor
+from .lift import Phase
+from .loop_damping import LoopDamping
 from .reduction import GRAVITY
 from .stance import Stance
 from .tuning import Roles, StandingTuning
@@ -35,12 +38,9 @@ _REPORTED = 2.0  # s for which `warning` tells of that
 class Balance(Guard):
     """`Controller.balance`. Call `sense` before a tick if there are sensors, and command the weight through `stance`.
 
-    A tick calls `observe`, then `consistent` and `soften` if a law runs, then `limit`, then `finish`.
+    A tick calls `observe`, then `consistent` and `soften` if a law runs, then `limit`, then `finish`. Torques come
+    in and go out as the boards get them. In between they are those that are meant, before `LoopDamping`.
     """
-
-    _spring: Array  # on the centre of mass, like its integral in m/s²
-    _integral: Array
-    _balancing: Array  # the torque that these two last gave
 
     def __init__(self, config: Config, tuning: Tuning, joints: Joints) -> None:
         roles, self.model = Roles.of(config), FloatingDynamics(config)
@@ -48,7 +48,9 @@ class Balance(Guard):
         super().__init__(self._standing.guard, joints)
         self.sole, self.weight = sole_of(config.standing, self.model.mass), self.model.mass * GRAVITY
         self.speeds, self.least_stiffness = roles.speeds(joints), roles.stiffness(self.weight)
-        self.stance, self._governor = Stance(self.sole, self.model), Governor(roles.weights, self.speeds)
+        self.stance = Stance(self.sole, self.model, joints, roles.ankles)
+        self._governor, self._spring = Governor(roles.weights, self.speeds), ComSpring(self._standing.com, self.model)
+        self._loops = LoopDamping(self._standing.loops, tuning.period)
         self._rotors, self._calmed = (
             np.diag(self._drives.rotor_inertia + self._zero),
             np.flatnonzero(self._standing.calmed),
@@ -60,27 +62,28 @@ class Balance(Guard):
         self._contacts: Contacts | None = None
         self.sense()
 
-    def sense(self, wrenches: ArrayLike | None = None, up: ArrayLike | None = None) -> None:
+    def sense(
+        self, wrenches: ArrayLike | None = None, up: ArrayLike | None = None, torques: ArrayLike | None = None
+    ) -> None:
         """What the sensors say, until the next call. None is for one that is absent or silent.
 
         `wrenches` has the floor's force and moment on the left sole and on the right, each in its frame, as
-        wholeBodyDynamics gives them. `up` is the vertical in the root link's axes, from an IMU.
+        wholeBodyDynamics gives them. `up` is the vertical in the root link's axes, from an IMU. `torques` are the
+        joints', as the boards report them.
         """
         measured = None if wrenches is None else _wrench_rows(wrenches).dot(self._to_middle)
         vertical = None if up is None else checked(3, up=up)[0]
         if vertical is not None and not 0.99 < math.hypot(*vertical) < 1.01:
             raise InputError(f"up must be a unit vector, got {vertical.tolist()}")
-        self._wrenches, self._up = measured, vertical
+        estimates = None if torques is None else checked(len(self._zero), torques=torques)[0]
+        self._wrenches, self._up, self._torques = measured, vertical, estimates
         self.stance.loads = None if measured is None else measured[:, 2]
-
-    def forget(self) -> None:
-        """Before the model is updated with no history to go by."""
-        self.model.known_support, self.model.tilt = None, np.zeros(3)
 
     def reset(self, t: float, dq: Array, bias: Array, holding: Array) -> None:
         super().reset(t, dq, bias, holding)
         self._t, self._sent, self._governed, self._gave_way_at = t, holding, False, -math.inf
         self.stance.reset()
+        self._loops.reset(holding)
 
     def set_walls(self, low: Array, high: Array, sums: Array | None = None) -> None:
         super().set_walls(low, high, sums)
@@ -88,6 +91,7 @@ class Balance(Guard):
 
     def observe(self, t: float, dq: Array, M: Array, bias: Array) -> None:
         super().observe(t, dq, M, bias)
+        self._loops.observe(self._torques)
         model, e, calmed = self.model, self.observer.estimates, self._calmed
         e["load"][calmed], e["recent"][calmed] = (bias - e["steady"])[calmed], e["d"][calmed]
         self._dt, self._t = min(max(t - self._t, 0), 5 * self._tuning.period), t
@@ -101,8 +105,12 @@ class Balance(Guard):
         """The reference that the feet and the `walls` allow."""
         if not self._was_governed:
             self._governor.reset(*state)
-            self._spring, self._integral, self._balancing = np.zeros(2), np.zeros(2), self._zero
-        aim, self._governed = self.stance.advance(self._dt), True
+            self._spring.reset()
+        if self.stance.phase is Phase.STANDING or not self._was_governed:
+            self._asked_on_both = asked.q
+        else:  # one leg is too weak for a squat
+            asked = Desired(*np.where(self._legs, (self._asked_on_both, self._zero, self._zero), asked))
+        aim, self._governed = self.stance.advance(self._dt, self._com_speed), True
         reference = self._governor.advance(self._dt, self.model, state.q, asked, aim, walls)
         self._com_error = self.model.reduced.com_jacobian.dot(reference.q - state.q)
         return reference
@@ -112,7 +120,10 @@ class Balance(Guard):
         (law, K, D), (_, dq_d, ddq_d), estimates = effort, p.reference, self.observer.estimates
         model, tuning, cap, geared = self.model, self._standing, self._max_torque, self._drives.geared
         self._friction, self._dq_d = self._feedforward.torque(dq_d, ddq_d, model.M - self._inertia, estimates), dq_d
-        wish, inertia = law + self._friction + self._balancing_torque(dq_d), tuning.softening.inertia(model.M)
+        change = self._spring.advance(self._dt, self._com_error, model.reduced.com_jacobian.dot(dq_d) - self._com_speed)
+        if geared:  # where I is small, softening would let the spring through only as the observer learned of it
+            estimates["expected"] -= change
+        wish, inertia = law + self._friction + self._spring.torque, tuning.softening.inertia(model.M)
         # On geared drives nearly all of M q̈_d is in the load that is expected.
         ahead = dq_d, self._zero if geared else ddq_d, estimates, cap, self._lead, self._look_ahead
         torque = softened(wish, K, D, self._closed(inertia), *ahead)
@@ -120,25 +131,32 @@ class Balance(Guard):
         torque = clip(torque, -cap, cap)
         if (feet := self._feet_down(torque)).least.max() > 0:
             room = Bounds(-cap - torque, cap - torque)
-            return torque + onto_feet(self._stand(self.contacts.mobility), feet, room, tuning.feet_costs)
-        integral = self._integral + tuning.com_integral * self._dt * self._com_error
-        self._integral = integral.clip(-tuning.most_integral, tuning.most_integral)
-        return torque
+            torque = torque + onto_feet(self._stand(self.contacts.mobility), feet, room, tuning.feet_costs)
+        else:
+            self._spring.integrate(self._dt, self._com_error)
+        return self._loops.reference(torque)
 
     def limit(self, M: Array, q: Array, dq: Array, wish: Array, last: Array | None) -> tuple[Array, Verdict]:
-        barrier, inertia, estimates, tuning = (
-            self._barrier,
-            self._closed(self._inertia),
-            self.observer.estimates,
-            self._standing,
-        )
-        last = self._zero + np.nan if last is None else last
-        if barrier.allows(wish, M, inertia, q, estimates, last):
-            barrier.rebounds.fade()
+        inertia, meant = self._closed(self._inertia), self._loops.meant(wish)
+        last = self._zero + np.nan if last is None else self._sent
+        if (
+            self._barrier.allows(meant, M, inertia, q, self.observer.estimates, last)
+            and (abs(wish) <= self._max_torque).all()
+        ):
+            self._barrier.rebounds.fade()
             return wish, Verdict.FREE
+        torque, verdict = self._corrected(M, inertia, q, meant, last)
+        return clip(self._loops.reference(torque), -self._max_torque, self._max_torque), verdict
+
+    def _corrected(self, M: Array, inertia: Array, q: Array, wish: Array, last: Array) -> tuple[Array, Verdict]:
+        barrier, estimates, tuning = self._barrier, self.observer.estimates, self._standing
         walls, (least, most), (weakest, strongest) = barrier.allowed(M, inertia, q, estimates, last)
         barrier.note_rebounds(wish, inertia, estimates, walls)
         wish, stand = clip(wish, -self._max_torque, self._max_torque), self._stand(np.linalg.inv(inertia))
+        if not self._governed:  # our own wish squeezes only as far as it must
+            legs = abs(barrier.rows).dot(self._legs) > 0
+            net, of_legs = wish - self.observer.load, Bounds(least[legs], most[legs])
+            wish = wish + unsqueezing(stand, barrier.rows[legs], of_legs, net, wish - self.model.bias)
         room = Bounds(np.fmax(weakest, last - tuning.slew) - wish, np.fmin(strongest, last + tuning.slew) - wish)
         ddq = stand.mobility.dot(wish - self.observer.load)
         asked = barrier.rows.dot(ddq)
@@ -160,7 +178,9 @@ class Balance(Guard):
 
     def finish(self, torque: Array) -> Footing:
         """Once the tick's torque is known. Settles which feet the next tick stands on."""
-        model, wrenches, self._sent = self.model, self._wrenches, torque.copy()
+        model, wrenches, torque = self.model, self._wrenches, self._loops.meant(torque)
+        self._sent = self.observer.sent[0] = torque
+        self._loops.record(torque)
         if wrenches is None:
             wrenches = model.reduced.rest_wrenches + self.contacts.response.dot(torque - model.bias - self._friction)
         if not self._governed:
@@ -170,7 +190,7 @@ class Balance(Guard):
 
     def at_rest(self, q: Array, wrenches: Array | None = None, up: Array | None = None) -> Footing:
         """How the robot stands while this controller does not run. `reset` must come before the next tick."""
-        self.forget()
+        self.model.forget()
         self.sense(wrenches, up)
         self.model.update(q, self._zero)
         self._contacts = None
@@ -182,6 +202,8 @@ class Balance(Guard):
         """What the user did not get. `names` are the joints', and then the coupled limits'."""
         if self._t - self._gave_way_at < _REPORTED:
             return f"a limit gives way, or the robot would fall: {', '.join(names[i] for i in self._last_gave_way)}"
+        if self.stance.given_up:
+            return self.stance.given_up
         if not (self._governed and (held := self._governor.at_wall())):
             return None
         return f"with the feet on the floor, the reference rests at the wall: {', '.join(names[i] for i in held)}"
@@ -189,24 +211,14 @@ class Balance(Guard):
     @property
     def contacts(self) -> Contacts:
         if self._contacts is None:
-            self._contacts = contacts_of(self.model.M + self._rotors, self.model.reduced, self.model.support == BOTH)
+            self._contacts = contacts_of(self.model.M + self._rotors, self.model.reduced, self.model.closed)
         return self._contacts
-
-    def _balancing_torque(self, dq_d: Array) -> Array:
-        """m J_cᵀ (lowpass(k e + d ė) + k_i ∫e), where e is the error of the centre of mass."""
-        tuning, J = self._standing, self.model.reduced.com_jacobian
-        spring = tuning.com_stiffness * self._com_error + tuning.com_damping * (J.dot(dq_d) - self._com_speed)
-        self._spring = self._spring - math.expm1(-self._dt / tuning.com_lag) * (spring - self._spring)
-        before, self._balancing = self._balancing, (self.model.mass * (self._spring + self._integral)).dot(J)
-        if self._drives.geared:  # where I is small, softening would let it through only as the observer learned of it
-            self.observer.estimates["expected"] -= self._balancing - before
-        return self._balancing
 
     def _feet_down(self, torque: Array) -> Rows:
         """A geared drive overshoots a sudden change, so each bound may be neared only gradually."""
         model, tuning = self.model, self._standing
         net, doubt = torque - model.bias - self._friction, tuning.unknown_viscous * abs(self._dq_d) + tuning.unknown_dry
-        rows, least = feet_down(self.sole, model.pose, model.reduced, self.contacts, net, doubt)
+        rows, least = feet_down(self.sole, model.firm_feet, model.reduced, self.contacts, net, doubt)
         return Rows(rows, least + tuning.easing * np.maximum(rows.dot(self._sent - torque) - least, 0))
 
     def _within_own_strength(self, mobility: Array, wish: Array, bounds: Bounds, asked: Array) -> Bounds:
@@ -228,17 +240,18 @@ class Balance(Guard):
         return pressure
 
     def _closed(self, inertia: Array) -> Array:
-        return closed(inertia, self.model.reduced, self.model.support == BOTH)
+        return closed(inertia, self.model.reduced, self.model.closed)
 
     def _stand(self, mobility: Array) -> Stand:
-        pose, J = self.model.pose, self.model.reduced.com_jacobian
-        return Stand(np.ascontiguousarray(mobility), self.contacts.internal, pose.com, J, extent(self.sole, pose))
+        model = self.model
+        com, edges = (model.pose.com, model.reduced.com_jacobian), extent(self.sole, model.pose, model.firm_feet)
+        return Stand(np.ascontiguousarray(mobility), self.contacts.internal, *com, edges)
 
     def _footing(self, wrenches: Array, com_speed: Array, gave_way: tuple[int, ...] = ()) -> Footing:
         model, pose = self.model, self.model.pose
         tilt = math.nan if self._up is None else math.acos(min(max(self._up.dot(pose.up), -1), 1))
-        feet = pose.soles, pose.sole_axes, model.support, extent(self.sole, pose), wrenches.reshape(2, 6)
-        return Footing(pose.com, com_speed, *feet, self._wrenches is not None, tilt, gave_way)
+        feet = pose.soles, pose.sole_axes, model.support, extent(self.sole, pose, pose.shares), wrenches.reshape(2, 6)
+        return Footing(pose.com, com_speed, *feet, self._wrenches is not None, tilt, gave_way, model.closed)
 
 
 def _wrench_rows(wrenches: ArrayLike) -> Array:

@@ -49,11 +49,11 @@ def sole_of(standing: StandingConfig, mass: float) -> Sole:
 
 
 @kernel
-def extent(sole: Sole, pose: Pose) -> Matrix:
-    """The least and the greatest x and y of the soles that carry the robot."""
+def extent(sole: Sole, pose: Pose, feet: Vector) -> Matrix:
+    """The least and the greatest x and y of the soles for which `feet` is not 0."""
     ends = np.array([[np.inf, np.inf], [-np.inf, -np.inf]])
     for foot in range(2):
-        for k in range(2 if pose.shares[foot] else 0):
+        for k in range(2 if feet[foot] else 0):
             reach = abs(pose.sole_axes[foot, k, 0]) * sole.half[0] + abs(pose.sole_axes[foot, k, 1]) * sole.half[1]
             ends[0, k] = min(ends[0, k], pose.soles[foot, k] - reach)
             ends[1, k] = max(ends[1, k], pose.soles[foot, k] + reach)
@@ -61,26 +61,26 @@ def extent(sole: Sole, pose: Pose) -> Matrix:
 
 
 @kernel
-def closed(inertia: Matrix, reduced: Reduced, two_feet: bool) -> Matrix:
+def closed(inertia: Matrix, reduced: Reduced, both_firm: bool) -> Matrix:
     """`inertia` with the chain through the floor closed. Its inverse gives only accelerations that the feet allow."""
-    return inertia + _RIGID * two_feet * (reduced.closure.T @ reduced.closure)
+    return inertia + _RIGID * both_firm * (reduced.closure.T @ reduced.closure)
 
 
 @kernel
-def contacts_of(inertia: Matrix, reduced: Reduced, two_feet: bool) -> Contacts:
-    mobility = np.ascontiguousarray(np.linalg.inv(closed(inertia, reduced, two_feet)))
-    squeezing = -_RIGID * two_feet * (reduced.closure @ mobility)  # λ for each Nm
+def contacts_of(inertia: Matrix, reduced: Reduced, both_firm: bool) -> Contacts:
+    mobility = np.ascontiguousarray(np.linalg.inv(closed(inertia, reduced, both_firm)))
+    squeezing = -_RIGID * both_firm * (reduced.closure @ mobility)  # λ for each Nm
     response = reduced.inertial_wrenches @ mobility + reduced.squeeze @ squeezing
     return Contacts(mobility, -reduced.closure.T @ squeezing, response)
 
 
 @kernel
-def feet_down(sole: Sole, pose: Pose, reduced: Reduced, contacts: Contacts, torque: Vector, doubt: Vector) -> Rows:
-    """What keeps the feet down under `torque` + Δτ, if each joint's friction is off by `doubt` in our favour."""
+def feet_down(sole: Sole, firm: Vector, reduced: Reduced, contacts: Contacts, torque: Vector, doubt: Vector) -> Rows:
+    """What keeps the `firm` feet down under `torque` + Δτ, if friction is off by `doubt` in our favour."""
     wrenches, each = reduced.rest_wrenches + contacts.response @ torque.copy(), len(sole.cone)
     rows, least = np.zeros((2 * each, len(torque))), np.full(2 * each, -1.0)
     for foot in range(2):
-        if pose.shares[foot]:
+        if firm[foot]:
             rows[foot * each : (foot + 1) * each] = sole.cone @ contacts.response[6 * foot : 6 * foot + 6]
             least[foot * each : (foot + 1) * each] = sole.least - sole.cone @ wrenches[6 * foot : 6 * foot + 6]
     return Rows(rows, least - np.sqrt((rows * rows) @ (doubt * doubt)))

@@ -19,6 +19,9 @@ from .contacts import Rows
 from .quadratic import OPEN, Program, minimise
 from .reduction import GRAVITY
 
+_UNSQUEEZED = 0.7  # of the squeeze, at most: the rest may be what overcomes the joints' friction
+_UNSQUEEZING = 3.0  # Nm of it, for each Nm with which a wall brakes
+
 
 class Stand(NamedTuple):
     mobility: Matrix  # P
@@ -68,6 +71,18 @@ def off_walls(
             return change, missed
         taken |= hit
     return None
+
+
+def unsqueezing(stand: Stand, walls: Array, bounds: Bounds, net: Array, beyond_bias: Array) -> Array:
+    """The Δτ that lets go of some of a wish's squeeze: the more, the harder `walls` brake it. `net` is less the load.
+
+    A balancer that is held back strains every ankle to the edge of its sole. If a correction then took only the motion
+    away, the strain would stay, and roll a foot over.
+    """
+    reach, squeeze = walls.dot(stand.mobility), stand.internal.dot(beyond_bias)
+    asked = reach.dot(net)
+    braking = (np.maximum(bounds.least - asked, asked - bounds.most) / (reach * walls).sum(axis=1)).max(initial=0)
+    return -min(_UNSQUEEZED, _UNSQUEEZING * braking / (abs(squeeze).max() + 1e-9)) * squeeze
 
 
 @kernel

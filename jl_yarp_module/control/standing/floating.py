@@ -12,6 +12,8 @@ from ..model.chain import BASE, Chain, view
 from ..model.dynamics import Dynamics
 from .reduction import Free, Pose, Reduced, place, reduce
 
+_LOOSE, _FIRM = 0.14, 0.18  # of the weight, on the lighter foot: where the chain opens, and where it closes again
+
 
 class FloatingChain(Chain):
     """With no gravity, and the root link at the origin."""
@@ -43,7 +45,11 @@ class FloatingChain(Chain):
 
 
 class FloatingDynamics(Dynamics):
-    """M and the bias are those of `reduced`, so the laws apply as they are. `support` is the feet that they rest on."""
+    """M and the bias are those of `reduced`, so the laws apply as they are. `support` is the feet that they rest on.
+
+    The chain through the floor is `closed` while both are firm. A foot that carries little could slide or rise at any
+    moment, so its own leg holds it in place.
+    """
 
     pose: Pose
     reduced: Reduced
@@ -56,7 +62,12 @@ class FloatingDynamics(Dynamics):
         self.known_support: Support | None = None  # None leaves it to the joints' angles
         self.tilt: Array = np.zeros(3)  # what an IMU adds to the vertical
         self._base: Array = np.zeros((BASE, len(config.joints)))
+        self.closed = True
         super().__init__(config)
+
+    def forget(self) -> None:
+        """Before an `update` with no history to go by."""
+        self.known_support, self.tilt, self._base, self.closed = None, np.zeros(3), np.zeros_like(self._base), True
 
     def update(self, q: Array, dq: Array) -> None:
         """The base's twist, which only C needs, is taken through the last call's B."""
@@ -67,6 +78,12 @@ class FloatingDynamics(Dynamics):
         self.M = reduced.M if self._rotors is None else reduced.M + self._rotors
         self.bias, self._base, (left, right) = reduced.bias, reduced.base, self.pose.shares.tolist()
         self.support = left > 0, right > 0
+        self.closed = min(left, right) > (_LOOSE if self.closed else _FIRM)
+
+    @property
+    def firm_feet(self) -> Array:
+        """1 for each foot that must be kept flat, and 0 for one that need not."""
+        return np.ones(2) if self.closed else self.pose.shares.round()
 
     def gravity(self) -> Array:
         return self.reduced.gravity

@@ -26,6 +26,7 @@ class Aim(NamedTuple):
     least: Vector
     most: Vector
     feet: Vector
+    room: Vector  # what each joint is to keep from its walls, where they are far enough apart
 
 
 class Governor:
@@ -50,7 +51,7 @@ class Governor:
         self, dt: float, model: FloatingDynamics, q: Array, asked: Desired, aim: Aim, walls: Walls | None
     ) -> Desired:
         goal, r = self._goal, np.dot((1, 2 / POLE, POLE**-2), asked)
-        within = (walls.sums, walls.low, walls.high) if walls else self._no_walls
+        within = _inside(walls, aim.room) if walls else self._no_walls
         self._ends = within[1:]
         program = _nearest(goal, q, r, self._weights, self._speed, dt, model.reduced, model.pose.com, aim, *within)
         if (change := minimise(program)) is not None:
@@ -62,6 +63,13 @@ class Governor:
         """The joints whose goal a wall holds back."""
         goal, (low, high) = self._goal, self._ends
         return np.flatnonzero(np.minimum(goal - low[: len(goal)], high[: len(goal)] - goal) < 1e-6).tolist()
+
+
+def _inside(walls: Walls, room: Array) -> tuple[Array, Array, Array]:
+    if not room.any():
+        return walls.sums, walls.low, walls.high
+    room = np.minimum(np.pad(room, (0, len(walls.sums))), (walls.high - walls.low) / 3)
+    return walls.sums, walls.low + room, walls.high - room
 
 
 @kernel

@@ -10,7 +10,7 @@ from ..compiled import Matrix, Vector, kernel
 GRAVITY = 9.81
 Pair = Annotated[Array, 3]  # a matrix for the left sole, and one for the right
 
-_LEAST_SHARE = 0.04  # of the weight, on a foot that is on the floor
+_LEAST_SHARE = 0.01  # of the weight, on a foot that is on the floor
 _LEVER = 0.02  # m: a moment at a sole counts as the force that would give it on this lever
 _CLEAR = 0.012  # m: by the joints alone, a sole that is this far above the other is off the floor
 
@@ -87,8 +87,10 @@ def place(free: Free, middle: Vector, down: Vector, tilt: Vector) -> Pose:
         left_down, right_down = min(heights) < _CLEAR, max(heights) > -_CLEAR
     share = 1.0 * left_down
     if left_down and right_down:
-        level = _without(across, left_z + right_z, 1.0)
-        share = min(max(_dot(com - right, level) / (_dot(level, level) + 1e-12), _LEAST_SHARE), 1 - _LEAST_SHARE)
+        share = 0.5
+        for _ in range(4):  # a sole that carries little may be tilted, and says little of the level
+            level = _without(across, share * left_z + (1 - share) * right_z, 1.0)
+            share = min(max(_dot(com - right, level) / (_dot(level, level) + 1e-12), _LEAST_SHARE), 1 - _LEAST_SHARE)
 
     # Between two loaded feet, the line that joins them is a better level than their ankles.
     up = _unit(_without(share * left_z + (1 - share) * right_z, across, 4 * share * (1 - share)))

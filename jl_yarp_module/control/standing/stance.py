@@ -4,41 +4,63 @@ import math
 
 import numpy as np
 
-from ...errors import InputError
+from ...description.standing import SIDES
+from ...errors import InputError, unknown
 from ..arrays import Array
-from ..footing import BOTH, LEFT, RIGHT, Support, relative_pose
+from ..footing import BOTH, LEFT, RIGHT, Support
+from ..guard.projection import Mask
+from ..joints import Joints
 from .contacts import Sole
 from .floating import FloatingDynamics
 from .governor import COM_SPEED, Aim
+from .lift import Lift, Phase
 from .reduction import GRAVITY
 
+USUAL_LIFT = 0.03  # m
+_LIFTS = 0.02, 0.1  # m: the least, which the legs' friction still lets clear the floor, and the most
 _FREE_PLAY = 0.01  # m: how far from the soles' middle a reference may take the centre of mass, fore and aft
 _FORE_AFT = 0.4  # of the soles' half length: the most that the weight may be shifted
 _SIDEWAYS = 0.6  # of the way from between the feet to either, so that the other keeps a fifth of the weight
 _ON, _OFF = 0.04, 0.02  # of the weight: a foot's load when it counts as down, and as up
 _OFF_FLOOR = 0.003  # m, which a foot must have risen as well
 _SHIFT_POLE = 3.5  # 1/s
+_ONE_FOOT_SPEED = 0.03  # m/s, of the centre of mass: one sole leaves the centre of pressure little room
+_TRANSFER = 2.0  # s, about, in which the weight goes onto one foot or comes back
+_ANKLE_ROOM = math.radians(3)  # from the walls, on one foot: an ankle that rests on one cannot balance
+_MOST_STRAIN = 0.75  # of max_torque: the most that carrying the robot on one leg may take
 
 
 class Stance:
-    """Until `shift`, the centre of mass goes where the reference takes it, within a zone around the soles' middle.
+    """Until `shift` or `lift`, the centre of mass goes where the reference takes it, near the soles' middle.
 
     The laws keep the `support` that `reset` finds. If another balancer has left the robot on one foot, they hold the
     other where it is.
     """
 
-    support: Support
-
-    def __init__(self, sole: Sole, model: FloatingDynamics) -> None:
-        self._sole, self._model = sole, model
+    def __init__(self, sole: Sole, model: FloatingDynamics, joints: Joints, ankles: Mask) -> None:
+        self._sole, self._model, self._names, self._max_torque = sole, model, joints.names, joints.max_torque
+        self._ankle_room = ankles * _ANKLE_ROOM
         self.loads: Array | None = None  # N on each foot, if measured
         self.frozen = False  # whether the centre of mass stays where `reset` found it
 
     def reset(self) -> None:
         """From the model's present pose."""
-        self._first, self.support = self._model.pose, self._model.support
-        self._band = np.array([self._first.com[:2]] * 2)
+        self._first, self._lift = self._model.pose.com[:2], Lift(self._model.pose)
+        self._band = np.array([self._first] * 2)
         self._shift: Array | None = None
+
+    @property
+    def support(self) -> Support:
+        return self._lift.support
+
+    @property
+    def phase(self) -> Phase:
+        return self._lift.phase
+
+    @property
+    def given_up(self) -> str:
+        """Why the last `lift` left the foot down, until the next command. Empty if it did not."""
+        return self._lift.given_up
 
     @property
     def largest_shift(self) -> Array:
@@ -47,38 +69,79 @@ class Stance:
 
     def shift(self, place: tuple[float, float] | None) -> float:
         """Forward and left of the soles' middle, in metres. None leaves it to the reference. Returns the seconds."""
-        pose = self._model.pose
-        if self.support != BOTH:
-            raise InputError("the weight can be shifted only on both feet")
+        if self.phase is not Phase.STANDING:
+            raise InputError("the weight can be shifted only on both feet; 'lower' the other first")
         if place is not None:
             for word, asked, bound in zip(("forward", "left"), place, self.largest_shift, strict=True):
                 if not abs(asked) <= bound:
                     raise InputError(f"{word}: {asked:g} m is not within ±{bound:.3f} m, which the soles allow")
-        self._shift, com = None if place is None else np.array(place, dtype=float), pose.com[:2]
-        self._band[:] = com.clip(*self._band)  # or the centre of mass would wait for the band's edge to reach it
+        self._shift, self._lift.given_up = None if place is None else np.array(place, dtype=float), ""
+        com = self._narrow_band()
         return float(abs(com - com.clip(*self._zone())).max()) / COM_SPEED + 4 / _SHIFT_POLE
+
+    def lift(self, side: str, height: float = USUAL_LIFT) -> float:
+        """Moves the weight over the other foot, and then raises this one by `height` metres. Returns the seconds."""
+        if side not in SIDES:
+            raise InputError(unknown("foot", side, SIDES))
+        if not _LIFTS[0] <= height <= _LIFTS[1]:
+            raise InputError(f"a foot can be lifted by {_LIFTS[0]:g} to {_LIFTS[1]:g} m, not {height:g}")
+        if self.loads is None:
+            raise InputError("lifting a foot needs the feet's wrenches, to tell when it is down again")
+        if self.phase is not Phase.STANDING and side != (other := SIDES[self._lift.foot]):
+            raise InputError(f"the {other} foot is being lifted; 'lower' it first")
+        seconds = _TRANSFER * (self.support == BOTH) + self._lift.begin(self._model.pose, SIDES.index(side), height)
+        self._narrow_band()
+        return seconds + 4 / _SHIFT_POLE
+
+    def lower(self) -> float:
+        """Puts the foot back on its spot, and the weight where it was. Returns the seconds."""
+        if self.phase is Phase.STANDING:
+            raise InputError("both feet are down")
+        return self._lift.end(self._model.pose) + _TRANSFER + 4 / _SHIFT_POLE
 
     def measured_support(self) -> Support | None:
         """For someone else's balancer. None without wrenches."""
         if self.loads is None:
             return None
         model, light = self._model, int(self.loads.argmin())
-        share = self.loads[light] / (model.mass * GRAVITY)
+        share = self._load_share(light)
         soles, normal = model.pose.soles, model.pose.sole_axes[1 - light, :, 2]
         raised = normal.dot(soles[light] - soles[1 - light]) > _OFF_FLOOR
         up = share < _OFF and raised if model.support[light] else share < _ON
         return (LEFT if light else RIGHT) if up else BOTH
 
-    def advance(self, dt: float) -> Aim:
-        self._band += ((self._zone() - self._band) * -math.expm1(-_SHIFT_POLE * dt)).clip(
-            -COM_SPEED * dt, COM_SPEED * dt
-        )
-        return Aim(self._band[0], self._band[1], np.zeros(6) if self.support == BOTH else self._to_first_pose())
+    def advance(self, dt: float, com_speed: Array) -> Aim:
+        model, lift = self._model, self._lift
+        if (
+            self.phase is Phase.UNLOADING
+            and (strain := abs(model.reduced.gravity) / self._max_torque).max() > _MOST_STRAIN
+        ):
+            lift.give_up(f"{self._names[strain.argmax()]} would need over {_MOST_STRAIN:.0%} of its max_torque")
+        lift.advance(dt, model.pose, com_speed, self._load_share(lift.foot))
+        # On the way to one foot it slows from the start, since friction that is fed forward may carry it too far.
+        slowing = (1 - _SIDEWAYS) / 2 if self.phase is Phase.STANDING else 0.5
+        step = dt * np.interp(model.pose.shares.min(), (0, slowing), (_ONE_FOOT_SPEED, COM_SPEED))
+        self._band += ((self._zone() - self._band) * -math.expm1(-_SHIFT_POLE * dt)).clip(-step, step)
+        if model.closed:
+            lift.mark_spot(model.pose)
+        feet = np.zeros(6) if model.closed else lift.twist(model.pose)
+        return Aim(self._band[0], self._band[1], feet, self._ankle_room * (self.phase is not Phase.STANDING))
+
+    def _load_share(self, foot: int) -> float:
+        return 0.0 if self.loads is None else self.loads[foot] / (self._model.mass * GRAVITY)
+
+    def _narrow_band(self) -> Array:
+        """To the centre of mass, which would otherwise wait for the band's edge to reach it. Returns that centre."""
+        com = self._model.pose.com[:2]
+        self._band[:] = com.clip(*self._band)
+        return com
 
     def _zone(self) -> Array:
         """The least and the greatest x and y of the centre of mass."""
-        if self.frozen or self.support != BOTH:
-            return np.array([self._first.com[:2]] * 2)
+        if self.frozen:
+            return np.array([self._first] * 2)
+        if self.phase is not Phase.STANDING:
+            return np.array([self._lift.over_other_foot(self._model.pose)] * 2)
         left, right = self._model.pose.soles[:, :2]
         middle, across = (left + right) / 2, left - right
         if self._shift is not None:
@@ -86,9 +149,3 @@ class Stance:
             return np.array([middle + np.array((forward + sideways * across[0] / across[1], sideways))] * 2)
         reach = np.array((_FREE_PLAY, _SIDEWAYS * abs(across[1]) / 2))
         return np.array((middle - reach, middle + reach))
-
-    def _to_first_pose(self) -> Array:
-        """The twist that brings the left sole back, against the right. In its axes, like the model's A."""
-        first, now = (relative_pose(pose.soles, pose.sole_axes) for pose in (self._first, self._model.pose))
-        error = now[0].T.dot(first[0])
-        return np.concatenate(((first[1] - now[1]).dot(now[0]), (error - error.T)[(2, 0, 1), (1, 2, 0)] / 2))

@@ -12,15 +12,17 @@ from ..guard.projection import Mask
 from ..guard.tuning import Approach, Tuning
 from ..joints import Joints
 from ..model.drives import LINK_SHARE, ROTOR_SHARE, Drives
+from .com_spring import ComGains
 from .correction import Capture, Costs
+from .loop_damping import Damping
 
 _TRUNK = 0.15  # of the robot's mass: a joint that moves more belongs to the trunk
 _STIFFNESS = 0.05, 0.25, 0.02  # m, times the weight: of the ankles, the legs and the trunk, and the arms
 _SPEED = 1.0, 2.0  # rad/s: of the reference of the legs and the trunk, and of the arms
-_SLEW = 150.0, 300.0  # Nm/s in a correction: of the ankles, and of the legs and the trunk
-_LINK_SHARE = 0.033  # of the links' inertia, on geared drives: with more, a foot that rocks would ring
-_ROTOR_SHARE, _REFLECTED = 0.175, 0.29  # and of the rotors', with this much of the coupling that a fixed base counts
-_MORE_INERTIA = 6.0  # times the links' share, for softening the legs and the trunk
+_SLEW, _GEARED_SLEW = (150.0, 300.0), (220.0, 290.0)  # Nm/s in a correction: of the ankles, and of legs and trunk
+_LINK_SHARE = 0.017  # of the links' inertia, on geared drives: with more, a foot that rocks would ring
+_ROTOR_SHARE, _REFLECTED = 0.27, 0.29  # and of the rotors', with this much of the coupling that a fixed base counts
+_MORE_INERTIA = 1.5, 2.9  # times the links' share, for softening: the ankles, and the legs and the trunk
 
 
 @dataclass(frozen=True)
@@ -68,46 +70,64 @@ class StandingTuning:
     capture: Capture
     unknown_viscous: Array  # the friction that the floor's bounds allow for, beyond what is fed forward
     unknown_dry: Array
-    com_stiffness: float = 45.0  # 1/s²
-    com_damping: float = 8.0  # 1/s
-    com_lag: float = 0.05
-    com_integral: float = 40.0  # 1/s³
-    most_integral: float = 2.0  # m/s²
+    loops: Damping
+    com: ComGains
+    wall_costs: Costs
     imu_lag: float = 0.2
     feet_costs: Costs = Costs(balance=0.0, squeeze=0.3, wall=0.0)  # noqa: RUF009
-    wall_costs: Costs = Costs(balance=60.0, squeeze=0.3, wall=600.0)  # noqa: RUF009
     hardest: float = 100.0  # rad/s²: no wall asks for more
 
     @classmethod
     def derive(cls, guard: Tuning, roles: Roles) -> "StandingTuning":
-        drives, R, T = guard.drives, guard.reaction, guard.period
-        viscous, dry, _ = 0.3 * drives.geared * drives.resistance.most[: len(roles.legs)].T
+        R, T, zero = guard.reaction, guard.period, np.zeros(len(roles.legs))
         ideal = cls(
             guard=replace(guard, settling=2.5 * R, adaptation=None, braking_share=0.15, approach=_ideal_approach(R)),
-            softening=drives,
+            softening=guard.drives,
             calmed=roles.heavy,
             slew=T * np.select((roles.ankles, roles.heavy), _SLEW, np.inf),
             easing=math.exp(-T / 0.01),
             capture=Capture(rate=6.0, rim=0.025, homing=4.0, gain=1.0, reach=1.5),
-            unknown_viscous=viscous,
-            unknown_dry=dry,
+            unknown_viscous=zero,
+            unknown_dry=zero,
+            loops=Damping(share=zero, washout=T, lead=0.0),
+            com=ComGains(stiffness=45.0, damping=8.0, lag=0.05, integral=40.0),
+            wall_costs=Costs(balance=60.0, squeeze=0.3, wall=600.0),
         )
-        if not drives.geared:
-            return ideal
-        assert drives.link_share is not None
-        rotors = (drives.added_inertia - (1 - _REFLECTED) * drives.reflected) * _ROTOR_SHARE / ROTOR_SHARE
-        drives = replace(drives, link_share=drives.link_share * _LINK_SHARE / LINK_SHARE, added_inertia=rotors)
-        guard = replace(guard, observer_rate=2.4 / R, observer_damping=1.6, recent_lag=0.25 * R, expected_lag=1.15 * R)
-        assert drives.link_share is not None
-        more = np.where(roles.heavy & ~roles.ankles, math.sqrt(_MORE_INERTIA), 1)
-        return replace(
-            ideal,
-            guard=replace(guard, drives=drives, adaptation=None, braking_share=0.7, approach=_geared_approach(R)),
-            softening=replace(drives, link_share=drives.link_share * np.outer(more, more)),
-            calmed=np.zeros_like(roles.heavy),
-            easing=math.exp(-T / 0.07),
-            capture=ideal.capture._replace(gain=4.0),
-        )
+        return _geared(ideal, guard, roles) if guard.drives.geared else ideal
+
+
+def _geared(ideal: StandingTuning, guard: Tuning, roles: Roles) -> StandingTuning:
+    drives, R, T = guard.drives, guard.reaction, guard.period
+    assert drives.link_share is not None
+    links = drives.link_share * _LINK_SHARE / LINK_SHARE
+    rotors = (drives.added_inertia - (1 - _REFLECTED) * drives.reflected) * _ROTOR_SHARE / ROTOR_SHARE
+    more = np.sqrt(np.select((roles.ankles, roles.heavy), _MORE_INERTIA, 1))
+    viscous, dry, _ = drives.resistance.most[: len(roles.legs)].T / 3
+    return replace(
+        ideal,
+        guard=replace(
+            guard,
+            drives=replace(drives, link_share=links, added_inertia=rotors),
+            adaptation=None,
+            observer_rate=1.3 / R,
+            observer_damping=1.6,
+            expected_lag=0.7 * R,
+            lead=6.3 * R,
+            look_ahead=2.1 * R,
+            braking_share=0.7,
+            approach=_geared_approach(R),
+        ),
+        softening=replace(drives, link_share=links * np.outer(more, more), added_inertia=rotors),
+        calmed=np.zeros_like(roles.heavy),
+        slew=T * np.select((roles.ankles, roles.heavy), _GEARED_SLEW, np.inf),
+        easing=math.exp(-T / 0.1),
+        capture=ideal.capture._replace(homing=5.2, gain=5.5, reach=1.3),
+        unknown_viscous=viscous,
+        unknown_dry=dry,
+        loops=Damping(share=0.48 * roles.heavy, washout=0.052, lead=0.115),
+        com=ComGains(stiffness=31.0, damping=6.3, lag=0.05, integral=50.0),
+        wall_costs=Costs(balance=110.0, squeeze=0.2, wall=600.0),
+    )
 
 
 def _ideal_approach(R: float) -> Approach:
@@ -141,19 +161,21 @@ def _ideal_approach(R: float) -> Approach:
 
 def _geared_approach(R: float) -> Approach:
     return _ideal_approach(R)._replace(
-        rate=0.31 / R,
-        creep_rate=0.14 / R,
+        rate=0.35 / R,
+        creep_rate=0.135 / R,
         creep_zone=math.radians(3.4),
         hardest=math.inf,
-        release=0.2 / R,
-        release_growth=0.43 / R,
+        release=0.21 / R,
+        release_growth=0.52 / R,
+        retreat_growth=1.0 / R,
         most_release=2.4 / R,
-        braking=2.4 / R,
+        braking=2.15 / R,
         braking_growth=0.0,
-        fastest=2.4 / R,
-        spring=600 / R**2,
-        fenced_rate=2.4 / R,
-        caution=3.4,
+        fastest=2.15 / R,
+        spring=1000 / R**2,
+        fenced_rate=2.6 / R,
+        halving_rebound=math.inf,  # a knee that is thrown back must be free to carry the robot again at once
+        caution=3.3,
         drift_zone=math.radians(1.0),
         stillness=0.0,
         speed_rate=0.9 / R,

@@ -15,6 +15,7 @@ from .profile_advice import profile_findings
 _PLACEHOLDER_EFFORT = 5000.0
 _FEATHERWEIGHT = 0.002  # kg m²
 _GROSS_EXCESS = 0.05  # kg m²: rounding leaves many real links a little impossible
+_RINGING_GAIN = 2.5  # on a link that cannot yield, a board's loop is unstable from about 3
 _POSES = 300
 _LONGEST_WATCHDOG = 0.08  # s: it needs the rest of the firmware's 100 ms to take over
 
@@ -44,9 +45,18 @@ def _drives(config: Config) -> Iterator[Finding]:
     elif config.geared and not config.on_feet:
         text = "the drives have not been measured. The limits hold without that; for better tracking"
         yield Finding("warning", "calibration", f"{text}, run 'jl-yarp calibrate'")
+    if config.geared and config.on_feet:
+        yield from _ringing_loops(config)
     if config.geared and config.watchdog_timeout > _LONGEST_WATCHDOG:
         text = f"it waits {config.watchdog_timeout:g} s, and the firmware drops a starved joint after 0.1 s"
         yield Finding("warning", "watchdog", f"{text}. Lower 'watchdog_timeout'")
+
+
+def _ringing_loops(config: Config) -> Iterator[Finding]:
+    figures = {name: drive_figures(config, name) for leg in config.standing.legs(config.urdf) for name in leg}
+    if names := [name for name, one in figures.items() if one.motor_gain * one.loop_gain > _RINGING_GAIN]:
+        text = f"the torque loops of {', '.join(names)} have a gain above {_RINGING_GAIN:g}, and may ring on the floor"
+        yield Finding("warning", "drive", f"{text}. The laws damp that only in part, and another balancer may not")
 
 
 def _limits(controller: Controller, board: Mapping[str, Limits]) -> Iterator[Finding]:

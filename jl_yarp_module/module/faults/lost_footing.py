@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from ...control.controller import Controller, Output
-from ...control.footing import BOTH, Footing
+from ...control.footing import Footing
 from ...robot.interface import Fault
 
 LEAST_LOAD = 0.4  # of the weight, on both feet together
@@ -55,13 +55,13 @@ class LostFooting:
             return f"the capture point is {100 * beyond:.0f} cm outside the soles"
         if (tilt := math.degrees(footing.tilt)) > MOST_TILT:
             return f"by the IMU the soles are tilted by {tilt:.0f}°"
-        if footing.support == BOTH and (tilt := footing.soles_askew) > MOST_TILT:
+        if footing.firm and (tilt := footing.soles_askew) > MOST_TILT:
             return f"one sole is tilted by {tilt:.0f}° against the other"
         return None
 
     def _slipping(self, footing: Footing) -> Fault | None:
         """The joints show only how one foot moves against the other."""
-        if footing.support != BOTH:
+        if not footing.firm:
             self._spot = None
             return None
         turn, (x, y, _) = footing.left_from_right

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 from ...description.standing import SIDES
 from ...errors import InputError
-from ...robot.rpc_arguments import Words, expect, numbers
+from ...robot.rpc_arguments import Words, choice, expect, numbers
 from ..supervision.inputs import Inputs
 from ..supervision.supervisor import Supervisor
 
@@ -25,7 +25,8 @@ class BalanceCommands:
                 "leave the centre of mass to the reference",
                 lambda _: _takes(self._stance().shift(None)),
             ),
-            "lift": ("left|right", "refused: standing on one foot is not supported", _refuse_lift),
+            "lift": ("left|right [HEIGHT]", "stand on the other foot, and raise this one, in m", self._lift),
+            "lower": ("", "put the foot down, and the weight back", lambda _: _takes(self._stance().lower())),
             "get balance": ("", "the centres of mass and of pressure, and the feet's loads", self._get),
         }
 
@@ -34,9 +35,15 @@ class BalanceCommands:
         forward, left = numbers(words)
         return _takes(self._stance().shift((forward, left)))
 
+    def _lift(self, words: Words) -> list[Any]:
+        if len(words) != 1:
+            expect(words, 2, "'lift left|right [HEIGHT]', in metres")
+        side, height = choice(words[:1], "foot", SIDES), numbers(words[1:])
+        return _takes(self._stance().lift(side, *height))
+
     def _get(self, _: Words) -> list[Any]:
-        self._active()
-        if not ((output := self._supervisor.output) and output.footing):
+        balance, output = self._active().controller.balance, self._supervisor.output
+        if not (balance and output and output.footing):
             raise InputError("the first tick has not run yet; ask again")
         footing = output.footing
         return [
@@ -44,6 +51,7 @@ class BalanceCommands:
             ["com", *footing.com.round(4).tolist()],
             ["cop", *footing.pressure_centre.round(4).tolist()],
             ["foot_load", *footing.wrenches[:, 2].round(1).tolist()],
+            ["phase", balance.stance.phase.value],
         ]
 
     def _stance(self) -> "Stance":
@@ -52,10 +60,6 @@ class BalanceCommands:
             raise InputError("the input is torque:i; send 'set input reference' first")
         assert inputs.controller.balance
         return inputs.controller.balance.stance
-
-
-def _refuse_lift(_: Words) -> list[Any]:
-    raise InputError("lifting a foot is not supported: in simulation the robot falls too often. Use 'shift'")
 
 
 def _takes(seconds: float) -> list[Any]:

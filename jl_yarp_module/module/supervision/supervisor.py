@@ -19,7 +19,7 @@ from ...control.joints import missing_torque_caps
 from ...errors import ConfigError, InputError, JlError, RobotError
 from ...recording.telemetry import Sample
 from ...robot import modes
-from ...robot.interface import Fault, Robot, State
+from ...robot.interface import Fault, Feet, Robot, State
 from ...robot.state_assembler import state_timeout
 from ..faults.coupled_crossing import CoupledCrossing
 from ..faults.false_speed import FALSE_SPEED
@@ -176,8 +176,9 @@ class Supervisor:
     def _control(self, t: float, state: State) -> None:
         self._posture.follow(state.others)
         if self.phase is Phase.ACTIVE:
-            if self.controller.balance and state.feet:
-                self.controller.balance.sense(*state.feet)
+            if self.controller.balance:
+                torques = state.torque if np.isfinite(state.torque).all() else None
+                self.controller.balance.sense(*(state.feet or Feet()), torques)
             self.output = self.inputs.step(t, state.q, state.dq)
             self._torque = self.output.torque
         elif self.phase is Phase.ENTERING:

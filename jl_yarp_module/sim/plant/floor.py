@@ -100,6 +100,10 @@ class Floor(GearedDrives):
         self.caught = self.caught or self._harness()
         return path
 
+    def sensed(self, load: Array) -> Array:
+        """As old as the rest of the sample, since a balancer feeds it back."""
+        return self._past[(self._step - self._age) % len(self._past)]["estimate"]
+
     @property
     def com(self) -> Array:
         return self._data.subtree_com[0]

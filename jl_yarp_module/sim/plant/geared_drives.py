@@ -109,7 +109,7 @@ class GearedDrives:
         joints, past = self._joints, self._past
         past["q"], past["dq"] = q, dq
         joints["reference"] = joints["load"] = past["command"] = past["load"] = weight
-        joints["filtered"] = joints["estimate"] = weight + joints["estimate_offset"]
+        joints["filtered"] = joints["estimate"] = past["estimate"] = weight + joints["estimate_offset"]
         self._motors["torque"] = self._shares @ weight
         for j in np.flatnonzero(joints["cable"]).tolist():
             wind_up_under(joints, j)

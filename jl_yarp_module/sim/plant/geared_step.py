@@ -27,7 +27,7 @@ JOINT = _record(
     ("delay_steps", "estimate_delay_steps", "hold_steps", "held", "powered", "cable"),  # its ẋ in v; 0 if rigid
 )
 MOTOR = _record((*MOTOR_FIGURES, "feedback_share", "integral", "feedback", "torque"), ("driven",))
-MOMENT = _record(("q", "dq", "command", "load"))
+MOMENT = _record(("q", "dq", "command", "load", "estimate"))
 Joints = Annotated[NDArray[Any], 1, JOINT]
 Motors = Annotated[NDArray[Any], 1, MOTOR]
 History = Annotated[NDArray[Any], 2, MOMENT]  # a ring, with a row for each step
@@ -130,6 +130,7 @@ def _sense(joints: Joints, past: History, step: int, q: Vector, v: Vector) -> No
         joint["filtered"] += joint["estimate_share"] * (felt + joint["estimate_offset"] - joint["filtered"])
         if (step + 1) % joint["hold_steps"] == 0:
             joint["estimate"] = joint["filtered"]
+        after["estimate"] = joint["estimate"]
 
 
 @kernel

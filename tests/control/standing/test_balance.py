@@ -39,6 +39,20 @@ def test_each_law_squats_until_a_wall_stops_it(law):
     assert not outcome.failed and outcome.margin < 4
 
 
+@pytest.mark.parametrize("index", [13, 35])
+def test_a_balancer_that_strains_against_a_fenced_ankle_does_not_roll_a_foot_over(index):
+    each = loop("geared", "filter", "xi")
+    assert not each.run(each.draw(1, index, StandingEnvelope(tasks=("sway",), drives=("voltage",)))).failed
+
+
+def test_a_case_does_not_depend_on_the_one_before():
+    torques = []
+    for before in ("squat", "sway"):
+        run("geared", "law", before, duration=0.5), run("geared", "law", "rise", duration=0.3)
+        torques.append([one.torque for one in loop("geared", "law", "xi").outputs])
+    assert np.array_equal(*torques)
+
+
 def test_the_classical_balancer_stands_and_crosses_in_the_same_squat():
     outcome = run("ideal", "classical", "squat", duration=2.0)
     assert not outcome.fell and outcome.margin < -5
@@ -116,7 +130,8 @@ def test_a_configuration_that_cannot_stand_is_refused(changes, words):
 
 def test_bad_sensor_readings_and_a_limp_law_are_refused():
     controller = loop("ideal", "law", "xi").controller
-    for wrong in ({"wrenches": np.zeros(6)}, {"wrenches": np.full((2, 6), np.nan)}, {"up": [0, 0, 9.81]}, {"up": "z"}):
+    wrenches = {"wrenches": np.zeros(6)}, {"wrenches": np.full((2, 6), np.nan)}
+    for wrong in (*wrenches, {"up": [0, 0, 9.81]}, {"up": "z"}, {"torques": np.zeros(6)}, {"torques": [np.nan] * 23}):
         with pytest.raises(InputError):
             controller.balance.sense(**wrong)
     with pytest.raises(InputError, match="holds no posture"):
