@@ -29,12 +29,14 @@ def robot(kind: str) -> Config:
 class Loops:
     """Each is made when it is first needed."""
 
-    def __init__(self) -> None:
+    def __init__(self, undamped: bool = False) -> None:
+        self._undamped = undamped
         self._made: dict[tuple[bool, Mode], StandingLoop] = {}
 
     def __call__(self, kind: str, mode: Mode) -> StandingLoop:
         if (key := (kind == "ideal", mode)) not in self._made:
             self._made[key] = StandingLoop(robot(kind), mode)
+            self._made[key].undamped = self._undamped
         return self._made[key]
 
 
@@ -49,7 +51,8 @@ def campaign(loops: Loops, mode: Mode, envelope: StandingEnvelope, seed: int, dr
         crossed, stood = [one for one in outcomes if one.crossed], [one for one in outcomes if not one.fell]
         counts = _counted(falls), _counted(ours), _counted(crossed), sum(one.gave_way for one in crossed)
         least, changed = min(one.margin for one in stood), np.mean([one.changed for one in stood])
-        yield [kind, len(outcomes), *counts, sum(one.rang for one in outcomes), f"{least:.1f}°", f"{changed:.1%}"]
+        rang, done = sum(one.rang for one in outcomes), sum(one.lift_done for one in outcomes)
+        yield [kind, len(outcomes), *counts, rang, f"{least:.1f}°", f"{changed:.1%}", done]
 
 
 def largest_shoves(loops: Loops, kinds: Sequence[str]) -> Iterator[list[object]]:
@@ -83,8 +86,8 @@ def tick_times() -> Iterator[list[object]]:
 
 
 def _counted(outcomes: Sequence[StandingOutcome]) -> str:
-    cases = ", ".join(f"{one.case.task} {one.case.index}" for one in outcomes[:6])
-    return f"{len(outcomes)} ({cases})" if 0 < len(outcomes) <= 6 else str(len(outcomes))
+    cases = ", ".join(f"{one.case.task} {one.case.index}" for one in outcomes)
+    return f"{len(outcomes)} ({cases})" if 0 < len(outcomes) <= 8 else str(len(outcomes))
 
 
 def main() -> None:
@@ -94,6 +97,8 @@ def main() -> None:
         "filter": ("filter", rated),
         "classical": ("classical", rated),
         "harmless": ("filter", StandingEnvelope(tasks=("harmless",))),
+        "lift": ("law", StandingEnvelope(tasks=("lift",))),
+        "lift-filter": ("filter", StandingEnvelope(tasks=("lift",))),
         "beyond": ("law", forces),
         "beyond-filter": ("filter", forces),
     }
@@ -102,7 +107,9 @@ def main() -> None:
         "runs", nargs="+", metavar="NAME[:DRAWS]", help=f"{', '.join(campaigns)} (1000), shoves or tick"
     )
     parser.add_argument("--seed", type=int, default=100)
-    args, loops = parser.parse_args(), Loops()
+    parser.add_argument("--undamped", action="store_true", help="do not tell the balancer the joints' torques")
+    args = parser.parse_args()
+    loops = Loops(args.undamped)
     header = ["Drive", "Draws", "Fell", "Where the classical stands", "Crossed", "Reported", "Rang", "Least margin"]
     for name, _, draws in (run.partition(":") for run in args.runs):
         print(f"\n{name}")
@@ -111,7 +118,10 @@ def main() -> None:
         elif name == "tick":
             print_table(["Mean, ms", "Median", "99th percentile"], tick_times())
         else:
-            print_table([*header, "Ticks changed"], campaign(loops, *campaigns[name], args.seed, int(draws or 1000)))
+            print_table(
+                [*header, "Ticks changed", "Lifts done"],
+                campaign(loops, *campaigns[name], args.seed, int(draws or 1000)),
+            )
 
 
 if __name__ == "__main__":

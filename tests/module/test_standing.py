@@ -10,6 +10,7 @@ from jl_yarp_module.campaign.standing.cases import StandingEnvelope, draw
 from jl_yarp_module.campaign.standing.loop import classical_balancer
 from jl_yarp_module.control.references import Hold
 from jl_yarp_module.errors import InputError, JlError
+from jl_yarp_module.module.check.advice import advise
 from jl_yarp_module.recording.run import Run
 from jl_yarp_module.report.panels import figures
 from jl_yarp_module.runtime.network import JL_YARP
@@ -175,7 +176,7 @@ def test_over_yarp_a_client_lifts_a_foot_and_lowers_it_or_is_told_why_not(lab):
     client.move(
         {f"{side}_{joint}": np.radians(at) for side in "lr" for joint, at in (("knee", -75), ("hip_pitch", 52))}
     )
-    with pytest.raises(InputError, match="given up: l_knee would need"):
+    with pytest.raises(InputError, match="given up: l_hip_pitch would need"):
         client.lift("right")
 
 
@@ -202,3 +203,13 @@ def test_over_yarp_it_checks_squats_records_and_is_left_standing_by_the_watchdog
     assert recording.table["com_z_m"][-1] < recording.table["com_z_m"][0] - 0.02
     assert recording.table["cop_x_m"] == pytest.approx(recording.table["com_x_m"], abs=0.03)
     assert [panel.title for panel in figures([recording])[0].panels][:2] == ["forward", "left"]
+
+
+def test_check_warns_of_torque_loops_that_may_ring_on_the_floor(tmp_path):
+    def warnings(config):
+        return [one.text for one in advise(Controller(config), {}) if one[:2] == ("warning", "drive")]
+
+    (tmp_path / "lively.yaml").write_text("family: icub2\nmotors: [{source: a test, joints: [l_knee], loop_gain: 3}]")
+    assert not warnings(standing("geared"))
+    (text,) = warnings(standing("geared", profile=str(tmp_path / "lively.yaml")))
+    assert "the torque loops of l_knee have a gain above 2.5" in text

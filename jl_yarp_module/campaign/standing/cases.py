@@ -185,9 +185,9 @@ class _Tasks:
     def _lift(self, case: StandingCase) -> StandingCase:
         """One foot goes up, and comes down again. In one of three, a fence holds the other ankle's roll back."""
         side, other = ("left", "r") if self._side == "l" else ("right", "l")
-        lift, name = Lifted(side, self._between(0.02, 0.08), self._between(4.0, 4.5)), f"{other}_ankle_roll"
+        lift, name = Lifted(side, self._between(0.02, 0.08), self._between(4.5, 5.0)), f"{other}_ankle_roll"
         fences = {name: (self._limits[name][0], self._between(9, 17))} if self._between() < 1 / 3 else {}
-        return replace(case, lift=lift, fences=fences, duration=lift.lower_at + 4.5)
+        return replace(case, lift=lift, fences=fences, duration=lift.lower_at + 5.5)
 
     def _harmless(self, case: StandingCase) -> StandingCase:
         """A shallow squat, a sway and a move of one arm, all at once."""

@@ -35,6 +35,7 @@ class StandingOutcome:
     gave_way: bool  # whether it reported that a wall yielded to balance
     noise: float  # of the worst joint's torque from tick to tick, at the end, as a share of max_torque
     lifted: float  # m: the highest that a sole has been
+    given_up: bool  # whether the balancer gave its lift up
 
     @property
     def crossed(self) -> bool:
@@ -44,6 +45,11 @@ class StandingOutcome:
     @property
     def rang(self) -> bool:
         return not (self.fell or self.noise < MOST_NOISE)
+
+    @property
+    def lift_done(self) -> bool:
+        """To at least half of its height, and down again."""
+        return bool(self.case.lift and self.lifted > self.case.lift.height / 2 and not (self.fell or self.given_up))
 
     @property
     def failed(self) -> bool:
@@ -60,11 +66,11 @@ def classical_balancer(config: Config) -> Controller:
 class StandingLoop:
     """In the mode "filter", the classical balancer's torque goes through `Controller.filter`.
 
-    `outputs` has each tick of the last run.
+    `outputs` has each tick of the last run. While `undamped`, the balancer is not told the joints' torques.
     """
 
     def __init__(self, config: Config, mode: Mode = "law") -> None:
-        self._config, self._mode = config, mode
+        self._config, self._mode, self.undamped = config, mode, False
         self.controller, self.plant = Controller(with_board_limits(config)), Plant(config)
         self._leader = self.controller if mode == "law" else classical_balancer(config)
         self._unfenced, self.outputs = self.controller.joints, list[Output]()
@@ -108,7 +114,8 @@ class StandingLoop:
         plant, state = self.plant, self.plant.measure()
         for each in {self.controller, self._leader}:
             assert plant.floor and each.balance
-            each.balance.sense(plant.floor.sensed_wrenches, plant.floor.up(), plant.torque)
+            torques = None if self.undamped and each is self._leader else plant.torque
+            each.balance.sense(plant.floor.sensed_wrenches, plant.floor.up(), torques)
         output = self._leader.step(plant.t, *state)
         return self.controller.filter(plant.t, *state, output.torque) if self._mode == "filter" else output
 
@@ -148,6 +155,7 @@ class StandingLoop:
             gave_way=any(output.footing and output.footing.gave_way for output in outputs),
             noise=float((np.diff(torques, axis=0).std(axis=0) / math.sqrt(2) / joints.max_torque).max()),
             lifted=float(highest),
+            given_up=bool(self._leader.balance and self._leader.balance.stance.given_up),
         )
 
     def _fell(self) -> bool:

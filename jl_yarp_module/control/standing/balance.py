@@ -25,7 +25,6 @@ from .contacts import Contacts, Rows, closed, contacts_of, extent, feet_down, so
 from .correction import Stand, homing, no_worse, off_walls, onto_feet, unsqueezing
 from .floating import FloatingDynamics
 from .governor import Governor
-from .lift import Phase
 from .loop_damping import LoopDamping
 from .reduction import GRAVITY
 from .stance import Stance
@@ -48,14 +47,14 @@ class Balance(Guard):
         super().__init__(self._standing.guard, joints)
         self.sole, self.weight = sole_of(config.standing, self.model.mass), self.model.mass * GRAVITY
         self.speeds, self.least_stiffness = roles.speeds(joints), roles.stiffness(self.weight)
-        self.stance = Stance(self.sole, self.model, joints, roles.ankles)
-        self._governor, self._spring = Governor(roles.weights, self.speeds), ComSpring(self._standing.com, self.model)
+        self.stance = Stance(self.sole, self.model, joints, roles)
+        self._governor, self._spring = Governor(self.speeds), ComSpring(self._standing.com, self.model)
         self._loops = LoopDamping(self._standing.loops, tuning.period)
         self._rotors, self._calmed = (
             np.diag(self._drives.rotor_inertia + self._zero),
             np.flatnonzero(self._standing.calmed),
         )
-        self._legs = roles.legs
+        self._legs, self._torque_step = roles.legs, joints.max_torque_rate * tuning.period
         (x, y, _), self._to_middle = self.model.sole_middle, np.eye(6)
         self._to_middle[:3, 3:] = (0, 0, y), (0, 0, -x), (-y, x, 0)
         self._t, self._governed, self._gave_way_at = 0.0, False, -math.inf
@@ -106,10 +105,6 @@ class Balance(Guard):
         if not self._was_governed:
             self._governor.reset(*state)
             self._spring.reset()
-        if self.stance.phase is Phase.STANDING or not self._was_governed:
-            self._asked_on_both = asked.q
-        else:  # one leg is too weak for a squat
-            asked = Desired(*np.where(self._legs, (self._asked_on_both, self._zero, self._zero), asked))
         aim, self._governed = self.stance.advance(self._dt, self._com_speed), True
         reference = self._governor.advance(self._dt, self.model, state.q, asked, aim, walls)
         self._com_error = self.model.reduced.com_jacobian.dot(reference.q - state.q)
@@ -137,16 +132,16 @@ class Balance(Guard):
         return self._loops.reference(torque)
 
     def limit(self, M: Array, q: Array, dq: Array, wish: Array, last: Array | None) -> tuple[Array, Verdict]:
-        inertia, meant = self._closed(self._inertia), self._loops.meant(wish)
-        last = self._zero + np.nan if last is None else self._sent
-        if (
-            self._barrier.allows(meant, M, inertia, q, self.observer.estimates, last)
-            and (abs(wish) <= self._max_torque).all()
-        ):
+        inertia, meant, cap = self._closed(self._inertia), self._loops.meant(wish), self._max_torque
+        unknown = self._zero + np.nan
+        last, last_meant = (unknown, unknown) if last is None else (last, self._sent)
+        least, most = np.fmax(last - self._torque_step, -cap), np.fmin(last + self._torque_step, cap)
+        safe = self._barrier.allows(meant, M, inertia, q, self.observer.estimates, last_meant)
+        if safe and ((least <= wish) & (wish <= most)).all():
             self._barrier.rebounds.fade()
             return wish, Verdict.FREE
-        torque, verdict = self._corrected(M, inertia, q, meant, last)
-        return clip(self._loops.reference(torque), -self._max_torque, self._max_torque), verdict
+        torque, verdict = self._corrected(M, inertia, q, meant, last_meant)
+        return clip(self._loops.reference(torque), least, most), verdict
 
     def _corrected(self, M: Array, inertia: Array, q: Array, wish: Array, last: Array) -> tuple[Array, Verdict]:
         barrier, estimates, tuning = self._barrier, self.observer.estimates, self._standing

@@ -21,11 +21,13 @@ _FEET_RATE = 12.0  # 1/s at which the feet's error is taken up: at once, it woul
 
 
 class Aim(NamedTuple):
-    """Where the centre of mass may be in x and y, and the twist that would bring the left sole to its place."""
+    """What the stance asks of the reference."""
 
-    least: Vector
+    least: Vector  # the bounds of the centre of mass in x and y
     most: Vector
-    feet: Vector
+    feet: Vector  # the twist that would bring the left sole to its place
+    weights: Vector  # W: how dear it is to take each joint from its reference
+    waiting: Vector  # 1 for each joint whose reference is not followed, and that moves as little as it can
     room: Vector  # what each joint is to keep from its walls, where they are far enough apart
 
 
@@ -40,8 +42,8 @@ class Governor:
     The bounds on the feet and on the centre of mass c are soft, so that there always is a goal.
     """
 
-    def __init__(self, weights: Array, speed: Array) -> None:
-        self._weights, self._speed = weights, speed
+    def __init__(self, speed: Array) -> None:
+        self._speed = speed
         self._no_walls = np.zeros((0, len(speed))), np.full(len(speed), -OPEN), np.full(len(speed), OPEN)
 
     def reset(self, q: Array, dq: Array) -> None:
@@ -50,10 +52,10 @@ class Governor:
     def advance(
         self, dt: float, model: FloatingDynamics, q: Array, asked: Desired, aim: Aim, walls: Walls | None
     ) -> Desired:
-        goal, r = self._goal, np.dot((1, 2 / POLE, POLE**-2), asked)
+        goal, r = self._goal, np.where(aim.waiting, self._goal, np.dot((1, 2 / POLE, POLE**-2), asked))
         within = _inside(walls, aim.room) if walls else self._no_walls
         self._ends = within[1:]
-        program = _nearest(goal, q, r, self._weights, self._speed, dt, model.reduced, model.pose.com, aim, *within)
+        program = _nearest(goal, q, r, self._speed, dt, model.reduced, model.pose.com, aim, *within)
         if (change := minimise(program)) is not None:
             self._goal = goal + change[: len(q)]
         self._motion = _lagged(self._motion, goal, self._goal, dt)
@@ -89,7 +91,6 @@ def _nearest(
     goal: Vector,
     q: Vector,
     r: Vector,
-    weights: Vector,
     speed: Vector,
     dt: float,
     reduced: Reduced,
@@ -100,7 +101,7 @@ def _nearest(
     high: Vector,
 ) -> Program:
     """The unknowns are the goal's change, then by how much c misses its bounds."""
-    n, m, A, J = len(q), len(sums), reduced.closure, reduced.com_jacobian
+    n, m, A, J, weights = len(q), len(sums), reduced.closure, reduced.com_jacobian, aim.weights
     p = Program(
         np.zeros((n + 2, n + 2)), np.zeros(n + 2), np.zeros((2 + m, n + 2)), np.empty(n + 4 + m), np.empty(n + 4 + m)
     )

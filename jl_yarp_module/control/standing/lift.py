@@ -11,7 +11,7 @@ from ..arrays import Array
 from ..footing import BOTH, LEFT, RIGHT, Support, relative_pose
 from .reduction import GRAVITY, Pose
 
-_FOOT_SPEED, _TOUCH_SPEED, _NEAR = 0.05, 0.02, 0.01  # m/s, and m/s within this many metres of the floor
+_FOOT_SPEED, _TOUCH_SPEED, _NEAR = 0.035, 0.02, 0.01  # m/s, and m/s within this many metres of the floor
 _DEEPEST = -0.02  # m: how far below the other a foot feels for the floor,
 _FEELING = 0.5  # and for this many seconds
 _PRESSED = -0.006  # m: how far it is asked to go while it takes up the weight
@@ -51,6 +51,11 @@ class Lift:
     def support(self) -> Support:
         return BOTH if self.phase in (Phase.STANDING, Phase.UNLOADING) else LEFT if self.foot else RIGHT
 
+    @property
+    def under_way(self) -> bool:
+        """From `begin` until the foot stands firmly again."""
+        return self.phase is not Phase.STANDING or self._height != 0
+
     def mark_spot(self, pose: Pose) -> None:
         self._spot, self._height = relative_pose(pose.soles, pose.sole_axes), 0.0
 
@@ -83,7 +88,7 @@ class Lift:
             case Phase.LOWERING | Phase.CATCHING:
                 self._lower(dt, touching=load > _TOUCHING)
             case Phase.STANDING if self._height:
-                self._move(_PRESSED, _TOUCH_SPEED * dt)
+                self._move(_DEEPEST if load < pose.shares[self.foot] / 2 else _PRESSED, _TOUCH_SPEED * dt)
 
     def over_other_foot(self, pose: Pose) -> Array:
         """Where the centre of mass is to be, in x and y."""

@@ -8,13 +8,13 @@ from ...description.standing import SIDES
 from ...errors import InputError, unknown
 from ..arrays import Array
 from ..footing import BOTH, LEFT, RIGHT, Support
-from ..guard.projection import Mask
 from ..joints import Joints
 from .contacts import Sole
 from .floating import FloatingDynamics
 from .governor import COM_SPEED, Aim
 from .lift import Lift, Phase
 from .reduction import GRAVITY
+from .tuning import Roles
 
 USUAL_LIFT = 0.03  # m
 _LIFTS = 0.02, 0.1  # m: the least, which the legs' friction still lets clear the floor, and the most
@@ -24,9 +24,10 @@ _SIDEWAYS = 0.6  # of the way from between the feet to either, so that the other
 _ON, _OFF = 0.04, 0.02  # of the weight: a foot's load when it counts as down, and as up
 _OFF_FLOOR = 0.003  # m, which a foot must have risen as well
 _SHIFT_POLE = 3.5  # 1/s
-_ONE_FOOT_SPEED = 0.03  # m/s, of the centre of mass: one sole leaves the centre of pressure little room
+_ONE_FOOT_SPEED = 0.02  # m/s, of the centre of mass: one sole leaves the centre of pressure little room
 _TRANSFER = 2.0  # s, about, in which the weight goes onto one foot or comes back
 _ANKLE_ROOM = math.radians(3)  # from the walls, on one foot: an ankle that rests on one cannot balance
+_FREE_LEG = 0.03  # of its usual weights, so that it bends, and the rest of the body keeps still
 _MOST_STRAIN = 0.75  # of max_torque: the most that carrying the robot on one leg may take
 
 
@@ -37,9 +38,9 @@ class Stance:
     other where it is.
     """
 
-    def __init__(self, sole: Sole, model: FloatingDynamics, joints: Joints, ankles: Mask) -> None:
+    def __init__(self, sole: Sole, model: FloatingDynamics, joints: Joints, roles: Roles) -> None:
         self._sole, self._model, self._names, self._max_torque = sole, model, joints.names, joints.max_torque
-        self._ankle_room = ankles * _ANKLE_ROOM
+        self._roles, self._weights, self._zero = roles, roles.weights, np.zeros(len(joints.names))
         self.loads: Array | None = None  # N on each foot, if measured
         self.frozen = False  # whether the centre of mass stays where `reset` found it
 
@@ -125,7 +126,15 @@ class Stance:
         if model.closed:
             lift.mark_spot(model.pose)
         feet = np.zeros(6) if model.closed else lift.twist(model.pose)
-        return Aim(self._band[0], self._band[1], feet, self._ankle_room * (self.phase is not Phase.STANDING))
+        return Aim(self._band[0], self._band[1], feet, *self._joint_aims())
+
+    def _joint_aims(self) -> tuple[Array, Array, Array]:
+        """During a lift the legs wait with their reference, since one alone is too weak for a squat."""
+        lift, roles = self._lift, self._roles
+        if not lift.under_way:
+            return self._weights, self._zero, self._zero
+        free = roles.legs & (roles.left_leg != bool(lift.foot)) & (self.support != BOTH)
+        return self._weights * np.where(free, _FREE_LEG, 1), 1.0 * roles.legs, _ANKLE_ROOM * roles.ankles
 
     def _load_share(self, foot: int) -> float:
         return 0.0 if self.loads is None else self.loads[foot] / (self._model.mass * GRAVITY)
@@ -144,6 +153,8 @@ class Stance:
             return np.array([self._lift.over_other_foot(self._model.pose)] * 2)
         left, right = self._model.pose.soles[:, :2]
         middle, across = (left + right) / 2, left - right
+        if self._lift.under_way:
+            return np.array([middle] * 2)
         if self._shift is not None:
             forward, sideways = self._shift
             return np.array([middle + np.array((forward + sideways * across[0] / across[1], sideways))] * 2)

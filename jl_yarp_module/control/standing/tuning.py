@@ -30,6 +30,7 @@ class Roles:
     """Masks over the controlled joints."""
 
     legs: Mask
+    left_leg: Mask
     ankles: Mask  # the last two of each leg
     hip_rolls: Mask  # and the second
     heavy: Mask  # the legs and the trunk
@@ -42,7 +43,7 @@ class Roles:
             for name in joints_above(urdf, link.name):
                 moved[name] += link.mass
         trunk = [name for name, mass in moved.items() if mass > _TRUNK * sum(one.mass for one in urdf.massive_links)]
-        groups = left + right, left[-2:] + right[-2:], [left[1], right[1]], left + right + trunk
+        groups = left + right, left, left[-2:] + right[-2:], [left[1], right[1]], left + right + trunk
         return cls(*(np.isin(list(config.joints), group) for group in groups))
 
     @property

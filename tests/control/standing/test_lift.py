@@ -52,8 +52,8 @@ def test_a_foot_is_up_and_then_on_its_spot_again_in_the_times_that_were_told(dri
 @pytest.mark.parametrize("drive", ["ideal", "geared"])
 def test_the_filter_follows_another_balancer_onto_one_foot_and_back(drive):
     loop = made(drive, "filter")
-    case = replace(loop.draw(0, 1, StandingEnvelope(tasks=("lift",))), fences={}, lift=Lifted("left", 0.04, 3.5))
-    outcome = loop.run(replace(case, duration=7.0))
+    case = replace(loop.draw(0, 1, StandingEnvelope(tasks=("lift",))), fences={}, lift=Lifted("left", 0.04, 3.6))
+    outcome = loop.run(replace(case, duration=8.0))
     assert not outcome.failed and outcome.lifted > 0.03
     assert [loop.outputs[tick].footing.support for tick in (0, 340, -1)] == [(True, True), (False, True), (True, True)]
 
@@ -81,12 +81,18 @@ def test_on_one_foot_the_arms_follow_their_reference_and_the_legs_wait():
 @pytest.mark.parametrize(
     ("changes", "words"),
     [
-        ({"fences": {"r_ankle_roll": (-20, 6)}}, "the weight did not come to rest over the other"),
-        ({"target": {"l_knee": -75, "r_knee": -75, "l_hip_pitch": 52, "r_hip_pitch": 52}}, "r_knee would need over"),
+        (
+            {"fences": {"r_ankle_roll": (-8, 6), "l_hip_roll": (-3, 9), "r_hip_yaw": (-6, 6)}},
+            "the weight did not come to rest over the other",
+        ),
+        (
+            {"target": {"l_knee": -75, "r_knee": -75, "l_hip_pitch": 52, "r_hip_pitch": 52}},
+            "would need over 75% of its max_torque",
+        ),
     ],
 )
 def test_a_lift_that_cannot_be_had_is_given_up_on_both_feet(changes, words):
-    loop, stance = begun(**changes)
+    loop, stance = begun("geared", **changes)
     run(loop, 1.5)
     stance.lift("left")
     run(loop, 7.0)

@@ -11,6 +11,7 @@ from jl_yarp_module.campaign.standing.loop import StandingLoop
 from jl_yarp_module.control.guard.tuning import Tuning
 from jl_yarp_module.control.standing.loop_damping import LoopDamping
 from jl_yarp_module.control.standing.tuning import Roles, StandingTuning
+from jl_yarp_module.sim.plant.plant import Plant
 from tests.robots import standing
 
 
@@ -61,12 +62,22 @@ def test_the_meant_torque_is_recovered_from_the_reference_and_only_geared_legs_a
         loops.record(meant)
 
 
-def test_the_robot_rises_on_drives_whose_loops_would_ring_and_falls_if_it_is_not_told_their_torques(monkeypatch):
+def test_the_robot_rises_on_drives_whose_loops_would_ring_and_falls_if_it_is_not_told_their_torques():
     loop = StandingLoop(standing("geared"))
     case = loop.draw(0, 0, StandingEnvelope(tasks=("rise",), drives=("compensated",)))
     lively = {"loop_gain": 3.0, "motor_gain": 1.15, "estimate_lag": 0.053, "estimate_delay": 0.035, "sample_age": 0.006}
     case = replace(case, plant=case.plant.model_copy(update=lively))
     assert not loop.run(case).failed
-    sense = loop.controller.balance.sense
-    monkeypatch.setattr(loop.controller.balance, "sense", lambda wrenches, up, _: sense(wrenches, up))
+    loop.undamped = True
     assert loop.run(case).fell
+
+
+def test_an_estimate_that_leaps_moves_the_torque_no_faster_than_its_rate_allows():
+    config = standing("geared", joints={"l_knee": {"max_torque_rate": 100}})
+    plant, controller, knee = Plant(config), Controller(config), list(config.joints).index("l_knee")
+    controller.reset(0.0, plant.q, plant.dq)
+    sent = []
+    for tick in range(6):
+        controller.balance.sense(torques=plant.torque + 40 * (tick > 2))
+        sent.append(controller.step(tick / 100, plant.q, plant.dq).torque[knee])
+    assert abs(np.diff(sent)).max() == pytest.approx(1.0)
