@@ -158,7 +158,6 @@ def test_what_it_cannot_do_is_refused():
         ("shift 1", "FORWARD LEFT"),
         ("lift", "left|right"),
         ("lift left 5", "0.02 to 0.1 m"),
-        ("lower", "both feet are down"),
     ):
         with pytest.raises(InputError, match=words):
             rig.do(line)

@@ -16,7 +16,6 @@ from ...config import Config
 from ...control.arrays import Array
 from ...control.controller import Controller, Output
 from ...control.references import Move
-from ...control.standing.lift import Phase
 from ...sim.layout import with_board_limits
 from ...sim.plant.plant import Plant
 from ..ringing import MOST_NOISE, WINDOW
@@ -128,12 +127,9 @@ class StandingLoop:
             most = stance.largest_shift  # less than at the start, if the feet have slid together
             stance.shift(tuple(np.clip(place, -most, most)))
 
-        def lower() -> None:
-            if stance.phase is not Phase.STANDING:
-                stance.lower()
-
         if case.lift:
-            return [(BEGIN, partial(stance.lift, case.lift.side, case.lift.height)), (case.lift.lower_at, lower)]
+            side, height, lower_at = case.lift
+            return [(BEGIN, partial(stance.lift, side, height)), (lower_at, stance.lower)]
         return [(at, partial(shift, place)) for at, *place in case.shifts]
 
     def _judge(self, case: StandingCase, path: Array, highest: float) -> StandingOutcome:

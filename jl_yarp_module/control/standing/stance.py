@@ -95,9 +95,9 @@ class Stance:
         return seconds + 4 / _SHIFT_POLE
 
     def lower(self) -> float:
-        """Puts the foot back on its spot, and the weight where it was. Returns the seconds."""
-        if self.phase is Phase.STANDING:
-            raise InputError("both feet are down")
+        """Puts the foot back on its spot, and the weight where it was. Returns the seconds, 0 if both feet are down."""
+        if not self._lift.under_way:
+            return 0.0
         return self._lift.end(self._model.pose) + _TRANSFER + 4 / _SHIFT_POLE
 
     def measured_support(self) -> Support | None:

@@ -112,7 +112,6 @@ def test_a_robot_that_is_pushed_toward_its_lifted_foot_catches_itself_on_it():
 def test_what_a_stance_cannot_do_is_refused_and_changes_nothing():
     loop, stance = begun()
     for refused, words in (
-        (stance.lower, "both feet are down"),
         (lambda: stance.lift("lefty"), "did you mean 'left'"),
         (lambda: stance.lift("left", 3), "0.02 to 0.1 m"),
         (lambda: stance.lift("left", np.nan), "0.02 to 0.1 m"),
@@ -122,7 +121,7 @@ def test_what_a_stance_cannot_do_is_refused_and_changes_nothing():
     loop.controller.balance.sense()
     with pytest.raises(InputError, match="needs the feet's wrenches"):
         stance.lift("left")
-    assert stance.phase.value == "standing"
+    assert stance.lower() == 0 and stance.phase.value == "standing"
     run(loop, 0.01)
     stance.lift("left")
     for refused in (lambda: stance.lift("right"), lambda: stance.shift((0, 0))):
