@@ -197,11 +197,9 @@ class Balance(Guard):
         """What the user did not get. `names` are the joints', and then the coupled limits'."""
         if self._t - self._gave_way_at < _REPORTED:
             return f"a limit gives way, or the robot would fall: {', '.join(names[i] for i in self._last_gave_way)}"
-        if self.stance.given_up:
-            return self.stance.given_up
-        if not (self._governed and (held := self._governor.at_wall())):
-            return None
-        return f"with the feet on the floor, the reference rests at the wall: {', '.join(names[i] for i in held)}"
+        held = ", ".join(names[i] for i in self._governor.at_wall()) if self._governed else ""
+        texts = self.stance.given_up, held and f"with the feet on the floor, the reference rests at the wall: {held}"
+        return "; ".join(filter(None, texts)) or None
 
     @property
     def contacts(self) -> Contacts:

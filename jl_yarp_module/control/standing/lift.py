@@ -14,13 +14,13 @@ from .reduction import GRAVITY, Pose
 _FOOT_SPEED, _TOUCH_SPEED, _NEAR = 0.035, 0.02, 0.01  # m/s, and m/s within this many metres of the floor
 _DEEPEST = -0.02  # m: how far below the other a foot feels for the floor,
 _FEELING = 0.5  # and for this many seconds
-_PRESSED = -0.006  # m: how far it is asked to go while it takes up the weight
+_PRESSED = -0.006  # m: how far it is asked to go while it takes up the weight, unless it falls behind with that
 _TOUCHING = 0.033  # of the weight: its load when it has found the floor
 _INSIDE = 0.004  # m from the sole's middle toward the other foot, which can still catch a fall that way
 _SETTLED = 0.008, 0.02  # m and m/s: the centre of mass has arrived there
 _PATIENCE = 5.0  # s for that
 _LOST = 0.03  # m from the sole's middle toward the other foot: with the capture point beyond, that foot must catch it
-_HURRY = 0.22  # m/s
+_HURRY = 0.22  # m/s, of the foot then
 _MOST_TILT = math.radians(10)
 
 

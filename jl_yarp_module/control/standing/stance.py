@@ -43,6 +43,7 @@ class Stance:
         self._roles, self._weights, self._zero = roles, roles.weights, np.zeros(len(joints.names))
         self.loads: Array | None = None  # N on each foot, if measured
         self.frozen = False  # whether the centre of mass stays where `reset` found it
+        self.reset()
 
     def reset(self) -> None:
         """From the model's present pose."""
@@ -60,7 +61,7 @@ class Stance:
 
     @property
     def given_up(self) -> str:
-        """Why the last `lift` left the foot down, until the next command. Empty if it did not."""
+        """Why the last lift was given up, until the next `lift` or `shift`. Empty if it was not."""
         return self._lift.given_up
 
     @property
@@ -88,8 +89,8 @@ class Stance:
             raise InputError(f"a foot can be lifted by {_LIFTS[0]:g} to {_LIFTS[1]:g} m, not {height:g}")
         if self.loads is None:
             raise InputError("lifting a foot needs the feet's wrenches, to tell when it is down again")
-        if self.phase is not Phase.STANDING and side != (other := SIDES[self._lift.foot]):
-            raise InputError(f"the {other} foot is being lifted; 'lower' it first")
+        if self._lift.under_way and side != (other := SIDES[self._lift.foot]):
+            raise InputError(f"the {other} foot is being lifted; 'lower' it first, and let the weight come back")
         seconds = _TRANSFER * (self.support == BOTH) + self._lift.begin(self._model.pose, SIDES.index(side), height)
         self._narrow_band()
         return seconds + 4 / _SHIFT_POLE
