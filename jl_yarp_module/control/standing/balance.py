@@ -26,6 +26,7 @@ from .correction import Stand, homing, no_worse, off_walls, onto_feet, unsqueezi
 from .floating import FloatingDynamics
 from .governor import Governor
 from .loop_damping import LoopDamping
+from .quadratic import OPEN
 from .reduction import GRAVITY
 from .stance import Stance
 from .tuning import Roles, StandingTuning
@@ -55,6 +56,7 @@ class Balance(Guard):
             np.flatnonzero(self._standing.calmed),
         )
         self._legs, self._torque_step = roles.legs, joints.max_torque_rate * tuning.period
+        self._ankle_rolls = [joints.names.index(leg[-1]) for leg in config.standing.legs(config.urdf)]
         (x, y, _), self._to_middle = self.model.sole_middle, np.eye(6)
         self._to_middle[:3, 3:] = (0, 0, y), (0, 0, -x), (-y, x, 0)
         self._t, self._governed, self._gave_way_at = 0.0, False, -math.inf
@@ -156,6 +158,8 @@ class Balance(Guard):
         ddq = stand.mobility.dot(wish - self.observer.load)
         asked = barrier.rows.dot(ddq)
         bounds = self._within_own_strength(stand.mobility, wish, Bounds(least - asked, most - asked), asked)
+        if not (self._governed or self.model.closed):
+            bounds = self._without_carrying_ankle(bounds)
         kept = no_worse(
             stand, self._feet_down(wish), self._pressure_centre(wish), room, self._com_speed, ddq, tuning.capture
         )
@@ -181,6 +185,7 @@ class Balance(Guard):
         if not self._governed:
             self.stance.reset()
         model.known_support = self.stance.support if self._governed else self.stance.measured_support()
+        model.most_shares = self.stance.most_shares
         return self._footing(wrenches, self._com_speed, self._gave_way)
 
     def at_rest(self, q: Array, wrenches: Array | None = None, up: Array | None = None) -> Footing:
@@ -221,6 +226,12 @@ class Balance(Guard):
         span, spent = np.where(abs(rows).dot(self._legs), np.inf, abs(own).dot(self._max_torque)), own.dot(wish)
         most_up, most_down = np.minimum(span - spent, hardest - asked), np.maximum(-span - spent, -hardest - asked)
         return Bounds(np.minimum(bounds.least, most_up), np.maximum(bounds.most, most_down))
+
+    def _without_carrying_ankle(self, bounds: Bounds) -> Bounds:
+        """On one foot, a balancer that cannot roll that ankle falls. Ours plans around the wall; another does not."""
+        least, most, roll = bounds.least.copy(), bounds.most.copy(), self._ankle_rolls[self.model.firm_feet.argmax()]
+        least[roll], most[roll] = -OPEN, OPEN
+        return Bounds(least, most)
 
     def _pressure_centre(self, torque: Array) -> Array:
         """A row for x and one for y: where `torque` puts it, and then how each joint's moves it."""

@@ -60,6 +60,7 @@ class FloatingDynamics(Dynamics):
         self.sole_middle = np.array([np.mean(standing.sole_length), np.mean(standing.sole_width), 0])
         self.mass = sum(link.mass for link in config.urdf.massive_links)
         self.known_support: Support | None = None  # None leaves it to the joints' angles
+        self.most_shares: Array = np.ones(2)  # of the weight, that each foot may be taken to carry
         self.tilt: Array = np.zeros(3)  # what an IMU adds to the vertical
         self._base: Array = np.zeros((BASE, len(config.joints)))
         self.closed = True
@@ -68,11 +69,12 @@ class FloatingDynamics(Dynamics):
     def forget(self) -> None:
         """Before an `update` with no history to go by."""
         self.known_support, self.tilt, self._base, self.closed = None, np.zeros(3), np.zeros_like(self._base), True
+        self.most_shares = np.ones(2)
 
     def update(self, q: Array, dq: Array) -> None:
         """The base's twist, which only C needs, is taken through the last call's B."""
         assert isinstance(self._chain, FloatingChain)
-        free, down = self._chain.evaluate(q, self._base.dot(dq), dq), np.array(self.known_support or (0, 0), float)
+        free, down = self._chain.evaluate(q, self._base.dot(dq), dq), self.most_shares * (self.known_support or 0)
         self.pose = place(free, self.sole_middle, down, self.tilt)
         self.reduced = reduced = reduce(free, self.pose, self.sole_middle)
         self.M = reduced.M if self._rotors is None else reduced.M + self._rotors

@@ -75,7 +75,7 @@ def _unit(v: Vector) -> Vector:
 
 @kernel
 def place(free: Free, middle: Vector, down: Vector, tilt: Vector) -> Pose:
-    """`down` is 1 for each foot that carries the robot, or all 0 to go by the joints. `tilt` adds to the vertical."""
+    """`down` is the most that each foot may carry, or all 0 to go by the joints. `tilt` adds to the vertical."""
     com = np.array([free.M[5, 1], free.M[3, 2], free.M[4, 0]]) / free.M[0, 0]
     to_middle = middle.copy()
     left, right = free.places[0] + free.turns[0] @ to_middle, free.places[1] + free.turns[1] @ to_middle
@@ -91,6 +91,8 @@ def place(free: Free, middle: Vector, down: Vector, tilt: Vector) -> Pose:
         for _ in range(4):  # a sole that carries little may be tilted, and says little of the level
             level = _without(across, share * left_z + (1 - share) * right_z, 1.0)
             share = min(max(_dot(com - right, level) / (_dot(level, level) + 1e-12), _LEAST_SHARE), 1 - _LEAST_SHARE)
+        if down[0]:
+            share = min(max(share, 1 - down[1]), down[0])
 
     # Between two loaded feet, the line that joins them is a better level than their ankles.
     up = _unit(_without(share * left_z + (1 - share) * right_z, across, 4 * share * (1 - share)))

@@ -28,6 +28,7 @@ _ONE_FOOT_SPEED = 0.02  # m/s, of the centre of mass: one sole leaves the centre
 _TRANSFER = 2.0  # s, about, in which the weight goes onto one foot or comes back
 _ANKLE_ROOM = math.radians(3)  # from the walls, on one foot: an ankle that rests on one cannot balance
 _FREE_LEG = 0.03  # of its usual weights, so that it bends, and the rest of the body keeps still
+_TRUST = 0.04  # of the weight
 _MOST_STRAIN = 0.75  # of max_torque: the most that carrying the robot on one leg may take
 
 
@@ -100,6 +101,14 @@ class Stance:
         if not self._lift.under_way:
             return 0.0
         return self._lift.end(self._model.pose) + _TRANSFER + 4 / _SHIFT_POLE
+
+    @property
+    def most_shares(self) -> Array:
+        """Of the weight. A foot that is put down may bounce, so it is trusted with little more than it is seen to bear."""
+        most, foot = np.ones(2), self._lift.foot
+        if self._lift.under_way and self.phase is not Phase.UNLOADING:
+            most[foot] = max(self._load_share(foot), 0) + _TRUST
+        return most
 
     def measured_support(self) -> Support | None:
         """For someone else's balancer. None without wrenches."""

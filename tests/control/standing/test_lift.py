@@ -58,6 +58,14 @@ def test_the_filter_follows_another_balancer_onto_one_foot_and_back(drive):
     assert [loop.outputs[tick].footing.support for tick in (0, 340, -1)] == [(True, True), (False, True), (True, True)]
 
 
+def test_on_one_foot_another_balancers_ankle_may_pass_its_wall_and_that_is_reported():
+    loop = made("ideal", "filter")
+    case = loop.draw(0, 1, StandingEnvelope(tasks=("lift",)))
+    outcome = loop.run(replace(case, fences={"r_ankle_roll": (-20, 10.5)}, lift=Lifted("left", 0.03, 4), duration=4))
+    assert outcome.lift_done and outcome.gave_way
+    assert outcome.joint == "r_ankle_roll" and -3 < outcome.margin < 1.5
+
+
 def test_the_law_holds_a_foot_that_it_finds_in_the_air_and_can_put_it_down():
     loop, stance = begun()
     run(loop, stance.lift("right", 0.05))
