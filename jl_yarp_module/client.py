@@ -120,11 +120,15 @@ class Client:
         """
         command = ("lift", foot) if height is None else ("lift", foot, height)
         self.call(*command)
-        while (phase := _fields(self.call("get", "balance"))["phase"]) == "unloading":
+        self._await_lifted()
+        self.wait(_fields(self.call(*command))["seconds"])  # asked again, it tells what is left
+        self._await_lifted()
+
+    def _await_lifted(self) -> None:
+        while (phase := _fields(self.call("get", "balance"))["phase"]) in ("unloading", "catching"):
             self.wait(0.1)
         if phase != "lifted":
-            raise InputError(self.status().get("warning") or "the foot stays down")
-        self.wait(_fields(self.call(*command))["seconds"])  # asked again, it tells what is left
+            raise InputError(self.status().get("warning") or "the foot is down again")
 
     def lower(self) -> None:
         """Put the lifted foot down, and return when the weight is back on both."""

@@ -90,6 +90,8 @@ class Stance:
             raise InputError(f"a foot can be lifted by {_LIFTS[0]:g} to {_LIFTS[1]:g} m, not {height:g}")
         if self.loads is None:
             raise InputError("lifting a foot needs the feet's wrenches, to tell when it is down again")
+        if self.phase is Phase.CATCHING:
+            raise InputError(self.given_up)
         if self._lift.under_way and side != (other := SIDES[self._lift.foot]):
             raise InputError(f"the {other} foot is being lifted; 'lower' it first, and let the weight come back")
         seconds = _TRANSFER * (self.support == BOTH) + self._lift.begin(self._model.pose, SIDES.index(side), height)
@@ -104,7 +106,7 @@ class Stance:
 
     @property
     def most_shares(self) -> Array:
-        """Of the weight. A foot that is put down may bounce, so it is trusted with little more than it is seen to bear."""
+        """Of the weight. A foot that is put down may bounce, so it is given little more than it is seen to bear."""
         most, foot = np.ones(2), self._lift.foot
         if self._lift.under_way and self.phase is not Phase.UNLOADING:
             most[foot] = max(self._load_share(foot), 0) + _TRUST

@@ -112,6 +112,10 @@ def test_a_robot_that_is_pushed_toward_its_lifted_foot_catches_itself_on_it():
     loop, stance = begun()
     run(loop, stance.lift("left", 0.02))
     loop.plant.add_push(Push(frame="neck_1", force=(0, 14, 0), at=loop.plant.t, rise=0.3, hold=0.6, release=0.3))
+    while stance.phase.value == "lifted" and loop.plant.t < 8:
+        run(loop, 0.01)
+    with pytest.raises(InputError, match="given up"):
+        stance.lift("left")
     run(loop, 4.0)
     assert "was falling toward it" in stance.given_up
     assert_on_both(loop.plant.floor)
