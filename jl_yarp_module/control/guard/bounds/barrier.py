@@ -40,6 +40,12 @@ def stopping_speed(x: float, A: float, phi: float, a: _Approach) -> tuple[float,
 
 
 @kernel
+def overspeed(x: float, v: float, A: float, a: _Approach) -> float:
+    """v less V(x) at φ = 1: by how much a joint has outrun the barrier."""
+    return v - max(stopping_speed(x, A, 1.0, a)[0], 0)
+
+
+@kernel
 def _gain_below(x: float, v: float, a: _Approach) -> float:
     """k while v < V. It grows with the distance, and in retreat, so that harmless torques pass."""
     growth = a.gain_below_per_distance + a.gain_below_per_retreat * max(-v, 0)

@@ -9,7 +9,7 @@ from ...joints import Joints
 from ..estimator.observer import Estimates
 from ..tuning import Tuning
 from ..walls import RETURN_SPEED
-from .barrier import Approaches, toward_wall
+from .barrier import Approaches, overspeed, toward_wall
 from .bound import Priority, Rows, Situation
 from .braking import Motors, decelerations, trust
 from .position import LimitBound
@@ -32,7 +32,7 @@ class ClearanceBound(LimitBound):
         super().__init__(tuning, joints)
         self._clearances, self.size = clearances, len(clearances.lever)
         self.wall = self.standoff = clearances.standoff(joints, standoff)
-        self._rebounds, self._motion = Rebounds(tuning, self.size), np.zeros((2, self.size))
+        self._rebounds = Rebounds(tuning, self.size)
 
     def clear(self, q: Array) -> None:
         """Ease the walls just enough that q is inside."""
@@ -51,9 +51,9 @@ class ClearanceBound(LimitBound):
         rows.matrix[:] = gradients / clearances.lever[:, None]
         _evaluate(
             rows.matrix, (gaps - self.wall) / clearances.lever, curvature / clearances.lever, self._rebounds.speeds,
-            self._motors, self._approach, now.M, now.estimates, now.ddq, now.drift, rows.least, self._motion,
+            self._motors, self._approach, now.M, now.estimates, now.ddq, now.drift, rows.least, self._rebounds.motion,
         )  # fmt: skip
-        self._rebounds.note(self._motion, rows.least, rows.most)
+        self._rebounds.note(rows.least, rows.most)
 
 
 @kernel
@@ -69,7 +69,7 @@ def _evaluate(
     ddq: Vector,
     drifts: Vector,
     least: Vector,
-    motion: Matrix,  # gets each row's speed, and the acceleration that is wished for it
+    motion: Matrix,  # is filled for `Rebounds`
 ) -> None:
     a = approaches[int(motors["shared"].max())]
     braking = decelerations(M, estimates, motors, a.max_deceleration)
@@ -89,3 +89,4 @@ def _evaluate(
         A = min(np.sqrt(squares + max(x, 0)), 1) * squares / slowness / 2
         least[i] = -toward_wall(x, -v, noise, A, -drift, shaking, rebounds[0, i], 1.0, a) - curvatures[i]
         motion[0, i], motion[1, i] = np.sign(v) * max(abs(v) - noise, 0), wished
+        motion[2, i] = overspeed(x, -v - noise, A, a)

@@ -10,7 +10,7 @@ from ...compiled import Matrix, Records, Vector, fields, kernel, records
 from ...joints import Joints
 from ..estimator.observer import Estimates
 from ..tuning import Tuning
-from .barrier import APPROACH, Approaches, toward_wall
+from .barrier import APPROACH, Approaches, overspeed, toward_wall
 from .bound import Bound, Priority, Rows, Situation
 from .braking import Motors, decelerations, motors_of, trust
 from .rebounds import Rebounds
@@ -40,7 +40,6 @@ class LimitBound(Bound):
         scale = (abs(matrix) * self._radian).max(axis=1)
         self.widths = np.interp((high - low) / scale, (_NARROW, _WIDE), (0, 1)) ** 2
         self._walls = records(_WALL, len(matrix), low=low, high=high, width=self.widths, scale=scale)
-        self._motion = np.zeros((2, len(matrix)))
         if self._rebounds.speeds.shape[1] != len(matrix):
             self._rebounds = Rebounds(self._tuning, len(matrix))
 
@@ -49,13 +48,13 @@ class LimitBound(Bound):
 
     def update(self, now: Situation, rows: Rows) -> None:
         self.evaluate(now, rows)
-        self._rebounds.note(self._motion, rows.least, rows.most)
+        self._rebounds.note(rows.least, rows.most)
 
     def evaluate(self, now: Situation, rows: Rows) -> None:
         """As `update`, for a state that the robot is not in. It leaves no memory."""
         _evaluate(
             self.matrix, self._walls, self._rebounds.speeds, self._motors, self._approach,
-            now.q, now.M, now.estimates, now.ddq, now.drift, rows.least, rows.most, self._motion,
+            now.q, now.M, now.estimates, now.ddq, now.drift, rows.least, rows.most, self._rebounds.motion,
         )  # fmt: skip
 
 
@@ -86,7 +85,7 @@ def _evaluate(
     drifts: Vector,
     least: Vector,
     most: Vector,
-    motion: Matrix,  # gets each row's speed, and the acceleration that is wished for it
+    motion: Matrix,  # is filled for `Rebounds`
 ) -> None:
     braking = decelerations(M, estimates, motors, approaches[0].max_deceleration)
     for i, wall in enumerate(walls):
@@ -117,3 +116,5 @@ def _evaluate(
         if least[i] > most[i]:  # each wall asks for braking toward the other: the one that is approached wins
             least[i] = most[i] = least[i] if v < 0 else most[i]
         motion[0, i], motion[1, i] = np.sign(v) * max(abs(v) - noise, 0), wished
+        motion[2, i] = overspeed(to_low, down - noise, A_low, a)
+        motion[3, i] = overspeed(to_high, up - noise, A_high, a)
