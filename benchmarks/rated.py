@@ -10,6 +10,7 @@ from jl_yarp_module.campaign.campaign import Campaign, Outcome, run_campaign
 from jl_yarp_module.campaign.envelope import MISHAPS, Envelope
 from jl_yarp_module.description.law_source import LAW_NAMES
 from tests.robots import shipped, torso
+from tests.support.worst_case import fenced
 
 from .table import print_table
 
@@ -40,8 +41,7 @@ def campaigns(drives: str) -> Iterator[tuple[str, Campaign, int]]:
     yield "Six leg joints, mishaps, reckless `filter`", Campaign(whole_leg, mishaps, reckless=True), 500
     yield "Five arm joints, mishaps, reckless `filter`", Campaign(arm, mishaps, reckless=True), 500
     for width in (7, 10):
-        fences = {"r_hip_pitch": {"limits": [-14, -14 + width]}, "r_knee": {"limits": [-60, -60 + width]}}
-        yield f"Hip and knee fenced to {width}°", Campaign(leg.changed(joints=fences), seed=3), 500
+        yield f"Hip and knee fenced to {width}°", Campaign(fenced(leg, width), seed=3), 500
     yield "Five arm joints pressed", Campaign(arm, pressed=True), 60
     yield "Hip and knee pressed, mishaps", Campaign(leg, mishaps, pressed=True), 60
     for law in LAW_NAMES:

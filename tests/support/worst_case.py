@@ -11,6 +11,7 @@ from scipy.optimize import differential_evolution
 
 from jl_yarp_module.campaign.campaign import Campaign, ClosedLoop, Outcome
 from jl_yarp_module.campaign.envelope import Case, with_start
+from jl_yarp_module.config import Config
 from jl_yarp_module.control.arrays import Array
 from jl_yarp_module.description.simulator import DriveKind
 from jl_yarp_module.sim.plant.push import Push
@@ -48,8 +49,16 @@ class Choices:
         return float(np.exp(self.uniform(np.log(low), np.log(high))))
 
 
+def fenced(config: Config, width: float) -> Config:
+    lows = {"r_hip_pitch": -14, "r_knee": -60}
+    return config.changed(joints={name: {"limits": [low, low + width]} for name, low in lows.items()})
+
+
 def closed_loop(limb: str, kind: str, standoff: float | None = None) -> ClosedLoop:
-    config = shipped(limb, "ideal" if kind == "ideal" else "geared")
+    """`limb` is a shipped configuration. With `:WIDTH` after it, its hip and knee are fenced to so many degrees."""
+    name, _, width = limb.partition(":")
+    config = shipped(name, "ideal" if kind == "ideal" else "geared")
+    config = fenced(config, float(width)) if width else config
     return ClosedLoop(Campaign(config if standoff is None else config.changed(standoff=standoff)))
 
 

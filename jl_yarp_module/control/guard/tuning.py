@@ -63,8 +63,7 @@ class Approach(NamedTuple):
     fenced_gain: float  # the most that k becomes between two near walls,
     fenced_spring: float  # the share of the spring that stays there,
     fenced_drift: float  # and how many times `drift` counts
-    halving_rebound: float  # rad/s: the rebound that makes φ a half,
-    fencing_rebound: float  # and that which takes k and the spring halfway to their fenced values
+    halving_rebound: float  # rad/s: the rebound that makes φ a half
     drift_gain: float  # how many times over a disturbance that turns toward a wall is assumed to repeat its turn
     drift_zone: float  # how near the wall that begins to count
     min_approach_speed: float  # rad/s: a joint that is slower does not count as approaching
@@ -224,8 +223,7 @@ def _ideal_approach(R: float, lateness: float) -> Approach:
         fenced_gain=0.6 / R,
         fenced_spring=0.5,
         fenced_drift=0.5,
-        halving_rebound=0.2,
-        fencing_rebound=2.0,
+        halving_rebound=0.1,
         drift_gain=2.5,
         drift_zone=math.radians(17),
         min_approach_speed=0.14,
@@ -254,10 +252,9 @@ def _geared_approach(R: float, gain_known: bool) -> Approach:
         shaken_spring=1.0,
         # With these two any higher, a family's drives with the highest gain would swing from wall to wall.
         fenced_gain=(1.25 if gain_known else 0.73) / R,
-        fenced_spring=0.3 if gain_known else 0.0,
+        fenced_spring=0.3 if gain_known else 1e-3,
         fenced_drift=1.5,
-        halving_rebound=0.25,
-        fencing_rebound=math.inf,
+        halving_rebound=0.1,
         drift_gain=5.0,
         drift_zone=math.radians(1.5),
         min_approach_speed=0.025,

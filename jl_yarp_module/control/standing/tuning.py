@@ -196,7 +196,6 @@ def _ideal_approach(R: float) -> Approach:
         fenced_spring=0.0,
         fenced_drift=1.0,
         halving_rebound=0.2,
-        fencing_rebound=math.inf,
         drift_gain=4.5,
         drift_zone=math.radians(12),
         min_approach_speed=0.14,

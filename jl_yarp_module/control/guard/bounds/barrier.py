@@ -86,10 +86,10 @@ def toward_wall(
 
     `drift` is the acceleration that the disturbance has just added, and `shaking` how much nearer the wall is taken to
     be. `rebound` is the speed with which it last threw the joint back. `width` falls from 1 to 0 as the opposite wall
-    comes near, and softens this one. So does a rebound, or a fast joint would be thrown from wall to wall.
+    comes near, and softens this one.
     """
     x, sprung = x - shaking, x - a.shaken_spring * shaking
-    phi, width = 1 / (1 + rebound / a.halving_rebound), width / (1 + rebound / a.fencing_rebound)
+    phi = 1 / (1 + rebound / a.halving_rebound)
     V, slope = stopping_speed(x, A, phi, a)
     excess = max(v - V - a.speed_noise - noise, 0)
     max_gain = _between(a.fenced_gain, a.max_gain, width)

@@ -11,7 +11,7 @@ from ..estimator.observer import Estimates
 from .bound import Bound, Priority, Rows, Situation
 
 # At a little over twice either, the search for the worst case finds crossings.
-_OF_MOTOR = 0.02  # of max_torque, for each degree
+_OF_MOTOR = 0.01  # of max_torque, for each degree
 _OF_CABLE = 0.06  # of its stiffness
 _OF_ROTORS = 1 / 3  # I foresees the rest of a shared rotor's reaction
 _FAR = 20.0  # degrees from its wall at which a joint bears twice as much for each, since its motor has time to answer
