@@ -9,7 +9,7 @@ from tests.support.worst_case import closed_loop, stored_cases, worst_case
 
 from .table import print_table
 
-LIMBS = ("leg-sim", "whole-leg", "arm")
+LIMBS = ("leg-sim", "whole-leg", "arm", "torso", "leg-sim:40", "leg-sim:20", "leg-sim:10")
 KINDS = ("voltage", "current", "compensated", "ideal")
 
 
@@ -27,7 +27,7 @@ def rows(args: argparse.Namespace) -> Iterator[list[object]]:
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--limbs", nargs="+", default=LIMBS, help="shipped configurations")
+    parser.add_argument("--limbs", nargs="+", default=LIMBS, help="NAME:WIDTH fences hip and knee to so many degrees")
     parser.add_argument("--drives", nargs="+", choices=KINDS, default=KINDS)
     parser.add_argument("--runs", type=int, default=2000)
     parser.add_argument("--restart", action="store_true", help="begin near the stored cases too")

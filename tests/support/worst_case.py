@@ -10,15 +10,16 @@ import numpy as np
 from scipy.optimize import differential_evolution
 
 from jl_yarp_module.campaign.campaign import Campaign, ClosedLoop, Outcome
-from jl_yarp_module.campaign.envelope import Case, with_start
+from jl_yarp_module.campaign.envelope import Case, Envelope, with_start
 from jl_yarp_module.config import Config
 from jl_yarp_module.control.arrays import Array
 from jl_yarp_module.description.simulator import DriveKind
 from jl_yarp_module.sim.plant.push import Push
-from tests.robots import ROOT, shipped
+from tests.robots import ROOT, shipped, torso
 
 DURATION = 1.6  # s
 _DWELL = (0.01, 0.6)  # s for which a torque is asked, on a logarithmic scale
+_TORSO_PUSH = 0.16  # on its three joints at once, that is the rated push on a motor that they share
 _POPULATION = 24
 _STEPS = 99  # of each span, so that a case can be written down
 _NEARBY = 0.15  # the share of an earlier find's choices that a restart draws again
@@ -55,11 +56,13 @@ def fenced(config: Config, width: float) -> Config:
 
 
 def closed_loop(limb: str, kind: str, standoff: float | None = None) -> ClosedLoop:
-    """`limb` is a shipped configuration. With `:WIDTH` after it, its hip and knee are fenced to so many degrees."""
+    """`limb` is "torso" or a shipped configuration. `:WIDTH` after it fences hip and knee to so many degrees."""
     name, _, width = limb.partition(":")
-    config = shipped(name, "ideal" if kind == "ideal" else "geared")
+    drives = "ideal" if kind == "ideal" else "geared"
+    config = torso(drives) if name == "torso" else shipped(name, drives)
     config = fenced(config, float(width)) if width else config
-    return ClosedLoop(Campaign(config if standoff is None else config.changed(standoff=standoff)))
+    envelope = Envelope(push=_TORSO_PUSH) if (name, drives) == ("torso", "geared") else Envelope()
+    return ClosedLoop(Campaign(config if standoff is None else config.changed(standoff=standoff), envelope))
 
 
 def worst_case(

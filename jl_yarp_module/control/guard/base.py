@@ -84,19 +84,22 @@ class FixedBase(Base):
 
     def project(self, now: Situation, constraints: Constraints, to_rest: Array) -> tuple[Array, Verdict]:
         nearest = partial(self._nearest, now, constraints, to_rest)
-        return (
-            within_caps(self._shared, now.wish, now.estimates["bias"], nearest) if self._shared else nearest(now.wish)
-        )
+        if not self._shared:
+            return nearest(now.wish)
+        # Help holds a joint at its load. At a shared motor's cap, that load is only the torque that is not given.
+        return within_caps(self._shared, now.wish, now.estimates["bias"], nearest, partial(nearest, helping=False))
 
-    def _nearest(self, now: Situation, c: Constraints, to_rest: Array, wish: Array) -> tuple[Array, Verdict]:
+    def _nearest(
+        self, now: Situation, c: Constraints, to_rest: Array, wish: Array, helping: bool = True
+    ) -> tuple[Array, Verdict]:
         load = now.estimates["load"]
         if not c.clearances:
-            return project(now.inertia, load, wish, c.acceleration, c.torque, c.matrix, c.walls, to_rest)
+            return project(now.inertia, load, wish, c.acceleration, c.torque, c.matrix, c.walls, to_rest, helping)
         limits = np.s_[: -c.clearances]
         acceleration, walls = (Box(box.least[limits], box.most[limits]) for box in (c.acceleration, c.walls))
 
         def within_limits(wish: Array) -> tuple[Array, Verdict]:
-            return project(now.inertia, load, wish, acceleration, c.torque, c.matrix[limits], walls, to_rest)
+            return project(now.inertia, load, wish, acceleration, c.torque, c.matrix[limits], walls, to_rest, helping)
 
         safe = within_limits(wish)
         try:

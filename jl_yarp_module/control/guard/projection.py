@@ -37,8 +37,9 @@ def project(
     rows: Array | None = None,
     walls: Box | None = None,
     to_rest: Array | None = None,
+    helping: bool = True,
 ) -> tuple[Array, Verdict]:
-    """Each joint stops itself. Only if its motor is too weak for that do the others help. Raises `Unsolved`.
+    """Each joint stops itself. Only if its motor is too weak for that are the others `helping`. Raises `Unsolved`.
 
     `rows` begin with the identity. `walls` are the bounds without those on speed, and `to_rest` the accelerations that
     would bring the joints to rest.
@@ -48,7 +49,8 @@ def project(
     ddq, short = _end_stops(inertia, load, clip(wish, *torques), accelerations, torques, rows)
     if any_of(short != 0) and (_outside(rows.dot(ddq), walls) or _outside(load + inertia.dot(ddq), torques)):
         to_rest = np.zeros(len(wish)) if to_rest is None else to_rest
-        ddq = _with_help(inertia, load, ddq, short, torques, rows, walls, to_rest)
+        ways = np.array((ddq, to_rest, 0 * ddq) if helping else (ddq,))
+        ddq = _with_help(inertia, load, ddq, short, torques, rows, walls, ways)
     verdict = Verdict.SATURATED if _outside(rows.dot(ddq), accelerations, _TOLERANCE) else Verdict.LIMITED
     return clip(load + inertia.dot(ddq), *torques), verdict
 
@@ -79,19 +81,19 @@ def _end_stops(inertia: Array, load: Array, wish: Array, bounds: Box, torques: B
 
 
 def _with_help(
-    inertia: Array, load: Array, alone: Array, short: Array, torques: Box, rows: Array, walls: Box, to_rest: Array
+    inertia: Array, load: Array, alone: Array, short: Array, torques: Box, rows: Array, walls: Box, ways: Array
 ) -> Array:
     """The accelerations, when the joints that are `short` of torque cannot keep their walls `alone`.
 
-    The other joints keep their own walls first. Then they help, but only by giving way: none is sped up for
-    another's sake.
+    The other joints keep their own walls first. Then they help, but only by giving way: each stays between its
+    accelerations in the rows of `ways`, so none is sped up for another's sake.
     """
     n, m = len(alone), len(rows)
     least, most = (side.copy() for side in walls)
     missing = clip(alone, least[:n], most[:n]) - alone
     weak = short * missing > _ROUNDING  # the others are at their caps too, but may ease off
     strong = np.flatnonzero(~weak)
-    giving_way = np.array((alone, to_rest, np.zeros(n)))[:, strong].clip(least[strong], most[strong])
+    giving_way = ways[:, strong].clip(least[strong], most[strong])
     least[strong], most[strong] = giving_way.min(axis=0), giving_way.max(axis=0)
 
     best = clip(load + inertia.dot(alone), *torques)

@@ -12,6 +12,8 @@ from ..model.motor_loads import MotorLoads, heaviest_loads, motor_caps
 from .projection import Verdict
 from .tuning import RATED_PUSH
 
+_Projection = Callable[[Array], tuple[Array, Verdict]]
+
 
 def shared_motors(config: Config, joints: Joints, model: Dynamics) -> MotorLoads | None:
     """Those of which gravity can take more than a rated push would, while it presses a joint into a limit."""
@@ -23,7 +25,7 @@ def shared_motors(config: Config, joints: Joints, model: Dynamics) -> MotorLoads
 
 
 def within_caps(
-    motors: MotorLoads, wish: Array, holding: Array, project: Callable[[Array], tuple[Array, Verdict]]
+    motors: MotorLoads, wish: Array, holding: Array, project: _Projection, unhelped: _Projection
 ) -> tuple[Array, Verdict]:
     """The safe torque for `wish`, eased toward the safe torque for `holding` until the motors can give it.
 
@@ -33,7 +35,7 @@ def within_caps(
     asked = motors.shares.dot(torque)
     if not any_of(over := asked > motors.caps):
         return torque, verdict
-    eased, eased_verdict = project(np.where(motors.shares[over].any(axis=0), holding, wish))
+    eased, eased_verdict = unhelped(np.where(motors.shares[over].any(axis=0), holding, wish))
     least = motors.shares.dot(eased)
     over &= asked > least
     share = np.min((motors.caps - least)[over] / (asked - least)[over], initial=1)

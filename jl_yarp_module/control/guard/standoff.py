@@ -27,6 +27,6 @@ def needed_standoff(tuning: Tuning, joints: Joints, mobilities: Array) -> Array:
     slope = RATED_PUSH * joints.max_torque / RATED_RISE
     gives = R**3 * abs(mobilities) * slope / drives.relative_gain / joints.radian[:, None] / math.radians(1)
     own = gives.diagonal(axis1=1, axis2=2)
-    others = np.where(drives.shared, np.inf, (gives.sum(axis=2) - own).max(axis=0))
+    others = np.where(drives.split, np.inf, (gives.sum(axis=2) - own).max(axis=0))
     alone = _APPROACH + _OWN * own.max(axis=0)
     return np.maximum(alone, np.minimum(alone + _OTHERS * others, _MOST_FOR_OTHERS * R / LEAST_REACTION))

@@ -63,7 +63,11 @@ class Approach(NamedTuple):
     fenced_gain: float  # the most that k becomes between two near walls,
     fenced_spring: float  # the share of the spring that stays there,
     fenced_drift: float  # and how many times `drift` counts
-    halving_rebound: float  # rad/s: the rebound that makes φ a half
+    halving_rebound: float  # rad/s: the rebound that makes φ a half,
+    fencing_rebound: float  # and that which takes k and the spring halfway to their fenced values
+    least_overspeed: float  # rad/s: what a joint has beyond V and this counts as a rebound
+    jerk_gain: float  # c: how many times over a rise of v̇ is answered, after a hard rebound
+    ringing_rebound: float  # rad/s: the rebound that brings in half of that
     drift_gain: float  # how many times over a disturbance that turns toward a wall is assumed to repeat its turn
     drift_zone: float  # how near the wall that begins to count
     min_approach_speed: float  # rad/s: a joint that is slower does not count as approaching
@@ -76,6 +80,7 @@ class Adaptation(NamedTuple):
     loop_gain: float  # ρ₀
     shared_loop_gain: float  # ρ₀ of joints that share motors, whose neighbours raise the measure of ρ
     fenced_loop_gain: float  # ρ₀ between two near walls, where the guard acts all the time
+    least_scale: float  # the liveliest drive needs no less, though ρ seems higher while its board's loop rings
     most_scale: float
     evidence: float  # the rms change of torque, as a share of max_torque, that counts as much as the prior
     memory: float  # s
@@ -105,7 +110,8 @@ class Tuning:
     observer_damping: float
     steady_lag: float  # the time constants of the estimates `steady`,
     trend_lag: float  # `trend`,
-    recent_lag: float  # `recent`
+    recent_lag: float  # `recent`,
+    jerk_lag: float  # `jerk`
     expected_lag: float  # and `expected`
     approach: Approach
     least_rebound: float  # rad/s: so much of a rebound does not count
@@ -143,6 +149,7 @@ class Tuning:
             steady_lag=1.5 * R,
             trend_lag=0.75 * R,
             recent_lag=2.5 * R,
+            jerk_lag=0.415 * R,  # with less, a lively motor chatters
             expected_lag=4 * R,
             approach=_ideal_approach(R, lateness),
             bias_lead=lateness,
@@ -192,11 +199,12 @@ class Tuning:
             adaptation=Adaptation(
                 loop_gain=0.46 if ideal.drives.shared.any() else 0.36,  # a shoulder shakes its wrist
                 shared_loop_gain=0.6,
-                fenced_loop_gain=0.36 if gain_known else 0.18,
+                fenced_loop_gain=0.36 if gain_known else 0.23,
+                least_scale=0.4,
                 most_scale=2.3,
                 evidence=0.004,
                 memory=45 * R,
-                doubling=17 * R,
+                doubling=14 * R,
             ),
         )
 
@@ -223,7 +231,11 @@ def _ideal_approach(R: float, lateness: float) -> Approach:
         fenced_gain=0.6 / R,
         fenced_spring=0.5,
         fenced_drift=0.5,
-        halving_rebound=0.1,
+        halving_rebound=0.2,
+        fencing_rebound=2.0,
+        least_overspeed=math.inf,
+        jerk_gain=0.0,
+        ringing_rebound=math.inf,
         drift_gain=2.5,
         drift_zone=math.radians(17),
         min_approach_speed=0.14,
@@ -250,11 +262,14 @@ def _geared_approach(R: float, gain_known: bool) -> Approach:
         spring=360 / R**2,
         return_speed=0.7,
         shaken_spring=1.0,
-        # With these two any higher, a family's drives with the highest gain would swing from wall to wall.
-        fenced_gain=(1.25 if gain_known else 0.73) / R,
-        fenced_spring=0.3 if gain_known else 1e-3,
-        fenced_drift=1.5,
-        halving_rebound=0.1,
+        fenced_gain=1.25 / R,
+        fenced_spring=0.3 if gain_known else 0.0,  # or the liveliest of a family's drives swings from wall to wall
+        fenced_drift=0.85,
+        halving_rebound=0.14,
+        fencing_rebound=math.inf,
+        least_overspeed=0.8,
+        jerk_gain=2.45,
+        ringing_rebound=0.33,
         drift_gain=5.0,
         drift_zone=math.radians(1.5),
         min_approach_speed=0.025,

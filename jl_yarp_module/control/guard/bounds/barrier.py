@@ -41,8 +41,8 @@ def stopping_speed(x: float, A: float, phi: float, a: _Approach) -> tuple[float,
 
 @kernel
 def overspeed(x: float, v: float, A: float, a: _Approach) -> float:
-    """v less V(x) at φ = 1: by how much a joint has outrun the barrier."""
-    return v - max(stopping_speed(x, A, 1.0, a)[0], 0)
+    """By how much a joint has outrun the barrier at φ = 1, and more than is usual."""
+    return v - max(stopping_speed(x, A, 1.0, a)[0], 0) - a.least_overspeed
 
 
 @kernel
@@ -86,10 +86,10 @@ def toward_wall(
 
     `drift` is the acceleration that the disturbance has just added, and `shaking` how much nearer the wall is taken to
     be. `rebound` is the speed with which it last threw the joint back. `width` falls from 1 to 0 as the opposite wall
-    comes near, and softens this one.
+    comes near, and softens this one. So does a rebound, or a fast joint would be thrown from wall to wall.
     """
     x, sprung = x - shaking, x - a.shaken_spring * shaking
-    phi = 1 / (1 + rebound / a.halving_rebound)
+    phi, width = 1 / (1 + rebound / a.halving_rebound), width / (1 + rebound / a.fencing_rebound)
     V, slope = stopping_speed(x, A, phi, a)
     excess = max(v - V - a.speed_noise - noise, 0)
     max_gain = _between(a.fenced_gain, a.max_gain, width)
@@ -97,3 +97,16 @@ def toward_wall(
     above = min(_gain_above(x, excess, a), max_gain)
     barrier = below * (V - v + excess) - above * excess - slope * max(v, 0)
     return barrier - _spring(sprung, v, above, width, a) - _drift(x, v - noise, drift, width, a)
+
+
+@kernel
+def damped(bound: float, x: float, v: float, jerk: float, rebound: float, alone: bool, a: _Approach) -> float:
+    """`bound`, less c times the rise of v̇, while the joint bounces: its board's own loop may then be ringing.
+
+    The observer sums the bound, so k acts as a spring. Being late, that feeds the ringing. This term acts as an
+    inertia, which damps it when as late. At a wall that is `alone`, the bound stays under the theorem's ceiling.
+    """
+    wanted = bound - a.jerk_gain * jerk * rebound / (rebound + a.ringing_rebound)
+    slack = stopping_speed(x, a.max_deceleration, 1.0, a)[0] - v
+    ceiling = slack * (a.max_gain_below if slack >= 0 else a.far_gain)
+    return min(wanted, max(bound, ceiling)) if alone else wanted

@@ -11,6 +11,7 @@ from ..estimator.observer import Estimates
 from ..tuning import Tuning
 
 LEAST_SPARE = 0.1  # of max_torque
+_RINGING_SHARE = 0.3  # of the inertia: a link with this much makes the highest loop gains ring
 
 _MOTOR = fields("max_torque", "braking_share", "rotor_inertia", "radian", "softness", "shared")
 Motors = Annotated[Records, 1, _MOTOR]
@@ -35,11 +36,18 @@ def decelerations(M: Matrix, estimates: Estimates, motors: Motors, most: float) 
     A = np.empty((2, len(motors)))
     for j, motor in enumerate(motors):
         inertia = max(M[j, j] + motor.rotor_inertia, estimates[j].inertia)
-        load = estimates[j].bias - estimates[j].steady
-        for side, against in enumerate((load, -load)):
-            spare = max(motor.max_torque - max(against, 0), LEAST_SPARE * motor.max_torque)
+        bias, load = estimates[j].bias, estimates[j].bias - estimates[j].steady
+        # Not the load alone: while a joint gains speed, the inertia that I lacks passes for a push that holds it back.
+        for side, against in enumerate((max(load, bias, 0), -min(load, bias, 0))):
+            spare = max(motor.max_torque - against, LEAST_SPARE * motor.max_torque)
             A[side, j] = 1 / (inertia / (motor.braking_share * spare) + 1 / (most * motor.radian))
     return A
+
+
+@kernel
+def felt(motor: Annotated[Any, 0, _MOTOR], link: float) -> float:
+    """How far a board's loop can ring, from 0 to 1. Of the motor's torque it feels only what the `link` takes."""
+    return min(link / (link + motor.rotor_inertia) / _RINGING_SHARE, 1)
 
 
 @kernel

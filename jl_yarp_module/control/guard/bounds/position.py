@@ -10,9 +10,9 @@ from ...compiled import Matrix, Records, Vector, fields, kernel, records
 from ...joints import Joints
 from ..estimator.observer import Estimates
 from ..tuning import Tuning
-from .barrier import APPROACH, Approaches, overspeed, toward_wall
+from .barrier import APPROACH, Approaches, damped, overspeed, toward_wall
 from .bound import Bound, Priority, Rows, Situation
-from .braking import Motors, decelerations, motors_of, trust
+from .braking import Motors, decelerations, felt, motors_of, trust
 from .rebounds import Rebounds
 
 _WALL = fields("low", "high", "width", "scale")  # scale: the row's value for one radian of its weightiest joint
@@ -89,7 +89,7 @@ def _evaluate(
 ) -> None:
     braking = decelerations(M, estimates, motors, approaches[0].max_deceleration)
     for i, wall in enumerate(walls):
-        position = v = wished = drift = noise = slip = shaking = thrown = absorbed = shared = 0.0
+        position = v = jerk = wished = drift = noise = slip = shaking = thrown = absorbed = shared = 0.0
         A_low = A_high = np.inf
         for j, weight in enumerate(matrix[i]):
             if weight:
@@ -97,6 +97,7 @@ def _evaluate(
                 position += weight * q[j]
                 wished += weight * ddq[j]
                 v += share * estimates[j].dq
+                jerk += share * estimates[j].jerk * felt(motors[j], M[j, j])
                 slip += share * estimates[j].slip
                 noise += abs(share) * estimates[j].noise
                 shaking = max(shaking, abs(share) * estimates[j].shaking)
@@ -111,8 +112,11 @@ def _evaluate(
         shaking *= wall.width  # between two near walls there is nowhere to back off to
         to_low, to_high = (position - wall.low) / wall.scale, (wall.high - position) / wall.scale
         down, up = max(-slip, 0) - v, max(slip, 0) + v
-        least[i] = -wall.scale * toward_wall(to_low, down, noise, A_low, -drift, shaking, rebounds[0, i], wall.width, a)
-        most[i] = wall.scale * toward_wall(to_high, up, noise, A_high, drift, shaking, rebounds[1, i], wall.width, a)
+        low = toward_wall(to_low, down, noise, A_low, -drift, shaking, rebounds[0, i], wall.width, a)
+        high = toward_wall(to_high, up, noise, A_high, drift, shaking, rebounds[1, i], wall.width, a)
+        rebound, alone = max(rebounds[0, i], rebounds[1, i]), to_low + to_high > 2 * _WIDE
+        least[i] = -wall.scale * damped(low, to_low, down, -jerk, rebound, alone, a)
+        most[i] = wall.scale * damped(high, to_high, up, jerk, rebound, alone, a)
         if least[i] > most[i]:  # each wall asks for braking toward the other: the one that is approached wins
             least[i] = most[i] = least[i] if v < 0 else most[i]
         motion[0, i], motion[1, i] = np.sign(v) * max(abs(v) - noise, 0), wished

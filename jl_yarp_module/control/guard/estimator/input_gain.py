@@ -12,7 +12,6 @@ from ..tuning import Adaptation, Tuning
 from .band_pass import SIGNAL, Band, Signals, band, band_passed, settle
 from .observer import Estimates, Observer, torque_shares
 
-_LEAST_SCALE = 0.1
 _CHATTER = 0.5  # of max_torque: the change in a tick that counts as much as the prior
 _JOINT = fields(
     "loop_gain", "uu", "uy", "prior", "u", "y", "quick_uu", "quick_uy", "quick_prior", "scale", "most_scale"
@@ -24,6 +23,7 @@ class _Rates(NamedTuple):
     keeping: float
     quick_keeping: float
     growth: float
+    least_scale: float
 
 
 class InputGain:
@@ -45,7 +45,7 @@ class InputGain:
         T, R, n = tuning.period, tuning.reaction, len(joints.names)
         fading = -math.expm1(-T / adaptation.memory)
         growth = 2 ** (T / adaptation.doubling)
-        self._rates = _Rates(1 - fading, math.exp(-T / (10 * R)), growth)
+        self._rates = _Rates(1 - fading, math.exp(-T / (10 * R)), growth, adaptation.least_scale)
         prior = (adaptation.evidence * joints.max_torque) ** 2 / fading
         # Joints that share motors have one motion that is far lighter than the rest, and that ρ does not show.
         most = np.where(tuning.drives.shared, 1, adaptation.most_scale)
@@ -96,7 +96,7 @@ def _learn(joints: _Joints, signals: Signals, band: Band, r: _Rates, efforts: Ve
         joint.quick_uu = r.quick_keeping * joint.quick_uu + u * u
         joint.quick_uy = r.quick_keeping * joint.quick_uy + abs(u * y)
         relative = max(relative, joint.quick_uy / joint.loop_gain / (joint.quick_uu + joint.quick_prior))
-        joint.scale = min(max(1 / max(relative, 1 / joint.most_scale), _LEAST_SCALE), r.growth * joint.scale)
+        joint.scale = min(max(1 / max(relative, 1 / joint.most_scale), r.least_scale), r.growth * joint.scale)
 
 
 @kernel

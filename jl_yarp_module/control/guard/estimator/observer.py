@@ -21,6 +21,8 @@ ESTIMATE = fields(
     "bias",  # C q̇ + G
     "load",  # bias − d: the torque that keeps the joint from accelerating
     "dq",  # the speed at the last sample
+    "ddq",  # its change since the sample before, for each second
+    "jerk",  # and the change of that in one sample, smoothed
     "slip",  # how much faster the link is than its motor, beyond what the position's noise explains
     "lag",  # the share of the speed before it that its filter keeps: 0 for a rated sensor
     "effort",  # τ̄ − bias, through the same filter
@@ -30,7 +32,17 @@ ESTIMATE = fields(
 )
 Estimates = Annotated[Records, 1, ESTIMATE]
 _GAINS = fields(
-    "alpha", "beta", "steady", "recent", "expected", "smooth_load", "bias_lead", "push_lead", "trend", "noisy_trend"
+    "alpha",
+    "beta",
+    "steady",
+    "recent",
+    "expected",
+    "smooth_load",
+    "bias_lead",
+    "push_lead",
+    "trend",
+    "noisy_trend",
+    "jerk",
 )
 _Gains = Annotated[Records, 1, _GAINS]
 
@@ -61,6 +73,7 @@ class Observer:
             push_lead=tuning.push_lead,
             trend=-math.expm1(-T / tuning.trend_lag),
             noisy_trend=-math.expm1(-T / tuning.expected_lag),
+            jerk=-math.expm1(-T / tuning.jerk_lag),
             smooth_load=1.0 * tuning.smooth_load,
         )
         self.shares = torque_shares(tuning, tuning.lag)
@@ -106,6 +119,8 @@ def _update(
         if dt:
             e.effort = lagged_effort(e, mean_torque[i], (bias[i] + e.bias) / 2)
             innovation = momentum_change[i] / dt - e.effort - (e.d + T * e.slope)
+            ddq = (dq[i] - e.dq) / dt
+            e.jerk, e.ddq = e.jerk + gain.jerk * (ddq - e.ddq - e.jerk), ddq
             e.d += T * e.slope + gain.alpha * innovation
             e.slope += gain.beta * innovation / T
             e.trend += (gain.noisy_trend if e.noise else gain.trend) * (e.slope - e.trend)
