@@ -3,6 +3,7 @@ import pytest
 from scipy.integrate import solve_ivp
 
 from jl_yarp_module.control.compiled import records
+from jl_yarp_module.control.guard.bounds.barrier import APPROACH, toward_wall
 from jl_yarp_module.control.guard.bounds.bound import Situation
 from jl_yarp_module.control.guard.bounds.position import LimitBound
 from jl_yarp_module.control.guard.bounds.speed import SpeedBound
@@ -18,8 +19,8 @@ LIMITS, WALLS, ZERO = LimitBound(TUNING, JOINTS), np.array([JOINTS.low, JOINTS.h
 CONSTRAINTS = Constraints([LIMITS, SpeedBound(JOINTS.max_speed, TUNING.approach.speed_rate)], 2)
 
 
-def bounds(q, dq, inertia=(0.5, 0.1), drift=ZERO, disturbance=ZERO, walls=WALLS):
-    estimates, M = records(ESTIMATE, 2, steady=disturbance, bias=disturbance, dq=dq), np.diag(inertia)
+def bounds(q, dq, inertia=(0.5, 0.1), drift=ZERO, bias=ZERO, walls=WALLS):
+    estimates, M = records(ESTIMATE, 2, steady=bias, bias=bias, dq=dq), np.diag(inertia)
     LIMITS.set_walls(np.eye(2), *walls), LIMITS.reset()
     CONSTRAINTS.update(Situation(q, M, M, estimates, ZERO, None, ZERO, drift / TUNING.approach.drift_gain))
     return np.array(CONSTRAINTS.acceleration)
@@ -42,9 +43,23 @@ def test_a_joint_that_takes_all_it_is_allowed_ends_at_its_wall_and_never_passes(
 def test_the_disturbance_only_tightens_the_bound_that_a_joint_is_heading_for(seed):
     random = np.random.default_rng(seed)
     for _ in range(200):
-        q, (dq, drift, disturbance) = random.uniform(*WALLS), random.normal(0, 3, (3, 2))
-        change = bounds(q, dq, drift=drift, disturbance=disturbance) - bounds(q, dq)
+        q, (dq, drift, bias) = random.uniform(*WALLS), random.normal(0, 3, (3, 2))
+        change = bounds(q, dq, drift=drift, bias=bias) - bounds(q, dq, bias=bias)
         assert (np.where(dq > 0, change[1], -change[0]) <= 0).all()
+
+
+def test_braking_is_planned_against_the_weight_though_the_estimate_hides_it():
+    q, dq = WALLS[1] - 0.3, np.array([2.0, 2.0])
+    assert (bounds(q, dq, bias=-0.6 * JOINTS.max_torque)[1] < bounds(q, dq)[1]).all()
+
+
+def test_a_rebound_slows_the_next_approach_but_lets_a_retreat_be_stopped():
+    a = np.array([TUNING.approach], APPROACH)[0]
+
+    def bound(v, rebound):
+        return toward_wall(0.1, v, 0.0, 20.0, 0.0, 0.0, rebound, 1.0, a)
+
+    assert bound(0.0, 1.0) < bound(0.0, 0.0) / 5 and bound(-3.0, 1.0) > bound(-3.0, 0.0) / 2
 
 
 def test_between_walls_that_disagree_the_one_that_is_approached_wins():

@@ -58,7 +58,10 @@ def test_a_leg_whose_hip_axes_line_up_is_not_thrown_by_its_own_walls(index):
 
 @pytest.mark.parametrize(
     ("config", "mishaps", "draws"),
-    [(shipped("arm", "geared"), MISHAPS, (154, 214, 405, 490)), (torso("geared"), (), (110, 173, 229, 265, 296, 313, 581))],
+    [
+        (shipped("arm", "geared"), MISHAPS, (154, 214, 405, 490)),
+        (torso("geared"), (), (110, 173, 229, 265, 296, 313, 581)),
+    ],
     ids=["shoulder", "torso"],
 )
 def test_a_joint_is_stopped_though_its_neighbour_takes_up_their_motors(config, mishaps, draws):

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from jl_yarp_module.control.guard.bounds.barrier import APPROACH, toward_wall
+from jl_yarp_module.control.guard.bounds.barrier import APPROACH, damped, toward_wall
 from jl_yarp_module.control.guard.guard import Guard
 from jl_yarp_module.control.joints import resolve_joints
 from tests.robots import shipped
@@ -25,6 +25,7 @@ def test_the_induction_step_holds_and_fails_for_a_claim_that_is_too_bold():
 
 def test_the_barrier_stays_under_the_proofs_ceilings():
     random, a, checked = np.random.default_rng(0), TUNING.approach, 0
+    record = np.array([a], APPROACH)[0]
     for _ in range(5000):
         x, v = random.exponential(0.2) - CLAIM.overshoot, random.normal(0, 2)
         (_, *bounds), excesses = ceilings(a, CLAIM, x, v, 1.0)
@@ -34,7 +35,8 @@ def test_the_barrier_stays_under_the_proofs_ceilings():
                 random.normal(0, 50),
                 random.choice([0.0, 1.0]),
             )
-            assert toward_wall(x, v, 0.0, A, drift, 0.0, rebound, 1.0, np.array([a], APPROACH)[0]) <= min(bounds) + 1e-9
+            bound = toward_wall(x, v, 0.0, A, drift, 0.0, rebound, 1.0, record)
+            assert damped(bound, x, v, random.normal(0, 100), rebound, True, record) <= min(bounds) + 1e-9
             checked += 1
     assert checked > 4000
 
@@ -48,7 +50,7 @@ def test_no_wish_or_push_takes_the_joint_further_than_is_proved(seed):
     assert joints.max_torque[1] == cap
     guard.set_walls(zero - 100, zero), guard.reset(0.0, zero, zero, zero)
     q, dq, torque, push, furthest = -random.uniform(0, 0.3, 2), zero, zero, 0.0, -1.0
-    for tick in range(1, 600):
+    for tick in range(1, 1200):
         if tick == 1 or random.random() < 0.1:
             wish, aim = np.array([0, cap * random.choice([1, 1, 1, 0, -0.3])]), random.choice([-1, 1, 1])
         push = np.clip(push + aim * CLAIM.push * cap * 0.01 / CLAIM.rise, -CLAIM.push * cap, CLAIM.push * cap)

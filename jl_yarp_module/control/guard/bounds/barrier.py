@@ -93,9 +93,11 @@ def toward_wall(
     V, slope = stopping_speed(x, A, phi, a)
     excess = max(v - V - a.speed_noise - noise, 0)
     max_gain = _between(a.fenced_gain, a.max_gain, width)
-    below = min(phi * _gain_below(x, v, a), max_gain)
+    gain = _gain_below(x, v, a)
+    below, retreat = min(phi * gain, max_gain), min(gain, max_gain)
     above = min(_gain_above(x, excess, a), max_gain)
     barrier = below * (V - v + excess) - above * excess - slope * max(v, 0)
+    barrier += (retreat - below) * max(min(-v, V - v), 0)  # a rebound is no reason to keep the joint flying off
     return barrier - _spring(sprung, v, above, width, a) - _drift(x, v - noise, drift, width, a)
 
 
