@@ -52,7 +52,7 @@ class Balance(Base):
 
     def __init__(self, config: Config, tuning: Tuning, joints: Joints) -> None:
         self._roles, self._joints = Roles.of(config), joints
-        self._standing = standing = StandingTuning.derive(tuning, self._roles)
+        self._standing = standing = StandingTuning.derive(tuning, self._roles, joints.rotor_inertia)
         self.tuning, self.model = standing.guard, FloatingDynamics(config)
         self.weight = self.model.mass * GRAVITY
         self.speeds, self.least_stiffness = self._roles.speeds(joints), self._roles.stiffness(self.weight)
@@ -106,8 +106,8 @@ class Balance(Base):
         self._dt = min(max(t - self._t, 0), 5 * self.tuning.period)
         self._t, self._walls = t, walls
         self.floor.begin(state.dq)
-        self._loops.observe(self._readings.torques)
-        self._takes_over = self._roles.heavy & ~by_law & self._loops.ringing  # the damping, for another balancer
+        self._loops.observe(self._readings.torques, state.dq)
+        self._takes_over = ~by_law & self._loops.ringing  # the damping, for another balancer
         self._cross_check(self._dt)
 
         legs = by_law[self._roles.legs].tolist()
@@ -197,7 +197,7 @@ class Balance(Base):
             "the gains are kept within what the balance bears": self._bounded_gains,
         }
         if any_of(self._takes_over) and self._loops.rang is not None:
-            lists["a board's torque loop rang, so the legs' and the trunk's torques are damped"] = [self._loops.rang]
+            lists["a board's torque loop rang, so the torques are damped"] = [self._loops.rang]
         texts = [f"{text}: {', '.join(names[i] for i in found)}" for text, found in lists.items() if found]
         return "; ".join(filter(None, (self.stance.given_up, *self.dropped, *texts))) or None
 

@@ -15,39 +15,49 @@ class Damping(NamedTuple):
     share: Array  # c, for each joint: 0 leaves its torque as it is
     washout: float  # s: the time constant of the means
     lead: float  # d / c
+    viscous: Array | float = 0.0  # b, in Nms/rad
+    inertia: Array | float = 0.0  # m, in kg m²
 
 
 class LoopDamping:
     """A board adds k (r − e) to the reference r, where e is a late estimate of the torque. On a link that cannot yield,
     that loop is unstable from a gain of about 3. So the quick part of e is fed back, and takes that much off the gain:
 
-        r = u + c ((e − ē) − (u − ū)) + d Δe
+        r = u + c ((e − ē) − (u − ū)) + d Δe − b (q̇ − q̇̄) − m q̈
 
     u is the effective torque, a bar is a running mean, and Δ the change in a period. At rest r = u. The term in u
     also takes the edge off a change of torque, which the board would multiply by 1 + k. It stays when there is no e.
+
+    Where the link yields a little, as on a mat or a sole's edge, the motor swings too, and its speed shows that sooner
+    than e does. The terms in b and m are a damper on it, with the lead that makes up for their own delay.
     """
 
     def __init__(self, damping: Damping, period: float, max_torque: Array | float = math.inf) -> None:
         self._c, self._d = damping.share, damping.share * damping.lead
+        self._b, self._m = damping.viscous, damping.inertia / period
         self._fading = -math.expm1(-period / damping.washout)
         self._ringing_level, self._listening = _RINGING * max_torque, -math.expm1(-period / _LISTENING)
 
     def reset(self, holding: Array) -> None:
         self._mean_torque, self._offset = holding, self._c * holding
-        self._estimates: tuple[Array, Array] | None = None  # the last, and their mean
+        self._past: tuple[Array, Array] | None = None  # the last e and q̇ as rows, and their means
         self._trend, self._swing = np.zeros((2, len(holding)))
         self.rang: int | None = None
 
-    def observe(self, estimate: Array | None) -> None:
+    def observe(self, estimate: Array | None, dq: Array) -> None:
         """At the start of each tick."""
         self._offset = self._c * self._mean_torque
         if estimate is None:
-            self._estimates = None
+            self._past = None
             return
-        last, mean = self._estimates or (estimate, estimate)
-        self._offset = self._offset + self._c * (estimate - mean) + self._d * (estimate - last)
-        self._estimates = estimate, mean + self._fading * (estimate - mean)
-        self._listen(estimate - mean)
+        now = np.array((estimate, dq))
+        last, mean = self._past or (now, now)
+        quick, change = now - mean, now - last
+        self._offset = (
+            self._offset + self._c * quick[0] + self._d * change[0] - self._b * quick[1] - self._m * change[1]
+        )
+        self._past = now, mean + self._fading * quick
+        self._listen(quick[0])
 
     @property
     def ringing(self) -> bool:

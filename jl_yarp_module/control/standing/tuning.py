@@ -110,7 +110,7 @@ class StandingTuning:
     max_acceleration: float = 100.0  # rad/s²: no wall asks for more
 
     @classmethod
-    def derive(cls, guard: Tuning, roles: Roles) -> "StandingTuning":
+    def derive(cls, guard: Tuning, roles: Roles, rotors: Array) -> "StandingTuning":
         R, T, zero = guard.reaction, guard.period, np.zeros(len(roles.legs))
         ideal = cls(
             guard=replace(
@@ -135,15 +135,16 @@ class StandingTuning:
             com=ComGains(stiffness=45.0, damping=8.0, lag=0.05, integral=40.0),
             wall_costs=Costs(balance=60.0, internal_wrench=0.3, wall=600.0),
         )
-        return _geared(ideal, guard, roles) if guard.drives.geared else ideal
+        return _geared(ideal, guard, roles, rotors) if guard.drives.geared else ideal
 
 
-def _geared(ideal: StandingTuning, guard: Tuning, roles: Roles) -> StandingTuning:
+def _geared(ideal: StandingTuning, guard: Tuning, roles: Roles, own_rotors: Array) -> StandingTuning:
     drives, R, T = guard.drives, guard.reaction, guard.period
     assert drives.link_share is not None
     links = drives.link_share * _LINK_SHARE / LINK_SHARE
     rotors = (drives.added_inertia - (1 - _REFLECTED) * drives.reflected) * _ROTOR_SHARE / ROTOR_SHARE
     more = np.sqrt(np.select((roles.ankles, roles.heavy), _MORE_INERTIA, 1))
+    swinging = roles.heavy * own_rotors
     viscous, dry, _ = drives.resistance.most[: len(roles.legs)].T / 3
     return replace(
         ideal,
@@ -166,7 +167,13 @@ def _geared(ideal: StandingTuning, guard: Tuning, roles: Roles) -> StandingTunin
         capture=ideal.capture._replace(recovery_rate=5.2, recovery_gain=5.5, max_recovery=1.3),
         unknown_viscous=viscous,
         unknown_dry=dry,
-        loops=Damping(share=0.48 * roles.heavy, washout=0.03, lead=0.115),
+        loops=Damping(
+            share=np.where(roles.heavy, 0.48, 0.4),
+            washout=0.03,
+            lead=0.115,
+            viscous=6 * swinging,
+            inertia=0.06 * swinging,
+        ),
         com=ComGains(stiffness=31.0, damping=6.3, lag=0.05, integral=50.0),
         wall_costs=Costs(balance=110.0, internal_wrench=0.2, wall=600.0),
     )

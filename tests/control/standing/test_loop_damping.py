@@ -17,7 +17,8 @@ from tests.robots import standing
 
 def damping(drive="geared"):
     config = standing(drive)
-    tuning = StandingTuning.derive(Tuning.derive(config, Controller(config).joints), Roles.of(config))
+    joints = Controller(config).joints
+    tuning = StandingTuning.derive(Tuning.derive(config, joints), Roles.of(config), joints.rotor_inertia)
     loops = LoopDamping(tuning.loops, config.period)
     loops.reset(np.zeros(len(config.joints)))
     return loops, list(config.joints)
@@ -28,7 +29,7 @@ def last_error(gain, fed_back):
     loops, names = damping()
     knee, loads, estimate, reference = names.index("l_knee"), [0.0] * 40, 0.0, 0.0
     for _ in range(300):
-        loops.observe(np.full(len(names), estimate) if fed_back else None)
+        loops.observe(np.full(len(names), estimate) if fed_back else None, np.zeros(len(names)))
         asked = loops.reference(np.ones(len(names)))[knee]
         loops.record(np.ones(len(names)))
         for millisecond in range(10):
@@ -50,15 +51,14 @@ def test_a_stable_loop_still_ends_at_the_torque_that_is_meant(gain, fed_back):
 
 
 @pytest.mark.parametrize("drive", ["ideal", "geared"])
-def test_the_effective_torque_is_recovered_from_the_reference_and_only_geared_legs_and_trunk_are_touched(drive):
+def test_the_effective_torque_is_recovered_from_the_reference_and_only_geared_drives_are_touched(drive):
     (loops, names), random = damping(drive), np.random.default_rng(0)
-    plain = np.array([drive == "ideal" or "shoulder" in name or "elbow" in name for name in names])
     for _ in range(50):
-        estimate, effective = random.uniform(-30, 30, (2, len(names)))
-        loops.observe(estimate if random.uniform() < 0.8 else None)
+        estimate, effective, dq = random.uniform(-30, 30, (3, len(names)))
+        loops.observe(estimate if random.uniform() < 0.8 else None, dq)
         reference = loops.reference(effective)
         assert loops.effective(reference) == pytest.approx(effective)
-        assert ((reference == effective) == plain).all()
+        assert ((reference == effective) == (drive == "ideal")).all()
         loops.record(effective)
 
 
