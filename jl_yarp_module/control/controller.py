@@ -39,6 +39,11 @@ from .references import Hold, Reference
 if TYPE_CHECKING:
     from .standing.balance import Balance
 
+_UNFIT_TO_STAND = {
+    "gravity": "holds no posture, so the robot would sink",
+    "xi-computed-torque": "is too soft to stand on",
+}
+
 
 class Output(NamedTuple):
     """One tick's torque, and why."""
@@ -105,6 +110,8 @@ class Controller:
         if not (config.on_feet or missing_torque_caps(config)):
             needed = needed_standoff(tuning, joints, mobilities(self.model, space, tuning.drives))
             self.joints = joints = replace(joints, needed_standoff=needed)
+        if reason := self._unfit(self.law):
+            raise ConfigError(f"law: {reason}")
         if reason := reason_for_no_room(config, joints, self.coupled):
             raise ConfigError(f"coupled_limits: {reason}")
         if reason := self._unguardable(joints, self.guarded):
@@ -224,12 +231,8 @@ class Controller:
         """Gains that were stated keep their numbers; derived ones are derived again for this law."""
         if law not in (names := [*LAWS, *self.config.laws]):
             raise InputError(unknown("law", law, names))
-        if self.balance and law == "gravity":
-            raise InputError(
-                "'gravity' holds no posture, so the robot would sink; with 'base: feet' choose another law"
-            )
-        if self.balance and law == "xi-computed-torque" and self.config.geared:
-            raise InputError("on geared drives 'xi-computed-torque' is too soft to stand on; choose another law")
+        if reason := self._unfit(law):
+            raise InputError(reason)
         self._require_both_feet("the law")
         self.law = law
         self._settle_gains()
@@ -303,6 +306,10 @@ class Controller:
     def cancel_fade(self) -> None:
         self._handover.cancel()
 
+    def _unfit(self, law: str) -> str | None:
+        why = _UNFIT_TO_STAND.get(law) if self.config.on_feet else None
+        return why and f"'{law}' {why}; with 'base: feet' choose another law"
+
     def _unguardable(self, joints: Joints, guarded: bool) -> str | None:
         return reason_for_no_standoff(joints) if guarded and not self.config.on_feet else None
 
@@ -367,7 +374,6 @@ class Controller:
         self.kp, self.kd = self._gains.under(self.law, self.guarded or self._base.needs_shaping, self.space_at_limits)
         self.kp = self._gains.with_stiffness(self.kp, self._stiffness_of)
         if self.balance:
-            self.balance.stance.law = self.law
             derived = self._gains.derived(self.law, True, self.space_at_limits)
             self.kp, self.kd = self.balance.bearable(np.array((self.kp, self.kd)), np.array(derived))
         self._fade_after_change()

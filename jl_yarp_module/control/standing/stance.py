@@ -47,7 +47,6 @@ class Stance:
         self._loads = loads
         self.measured = False  # whether there are wrenches
         self.wrenches: Array | None = None  # those of this tick, on the soles' middles
-        self.law = ""  # that gives the posture
         self.frozen = False  # whether the centre of mass stays where `reset` found it
         self.reset()
 
@@ -103,8 +102,6 @@ class Stance:
             raise InputError("lifting a foot needs the feet's wrenches, to tell when it is down again")
         if self._loads.dropped is not None:
             raise InputError(f"lifting a foot needs both wrenches, and {self._dropped}")
-        if self.law == "xi-computed-torque":
-            raise InputError("under 'xi-computed-torque' a free leg is too soft to hold its foot; choose another law")
         if not (self.keeping_up or self.under_way):
             raise InputError("the robot is not keeping up with its reference; send 'hold', and let it come to rest")
         if self.phase is Phase.CATCHING:

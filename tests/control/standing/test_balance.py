@@ -33,7 +33,7 @@ def test_it_stands_and_keeps_the_limits(mode, index, task):
     assert not outcome.failed and outcome.margin > 0.5
 
 
-@pytest.mark.parametrize("law", ["xi-direct", "xi-setpoint", "xi-computed-torque", "classical"])
+@pytest.mark.parametrize("law", ["xi-direct", "xi-setpoint", "classical"])
 def test_each_law_squats_until_a_wall_stops_it(law):
     outcome = run("ideal", "law", "squat", law=law, duration=2.0)
     assert not outcome.failed and outcome.margin < 4
@@ -137,6 +137,8 @@ def test_bad_sensor_readings_and_a_limp_law_are_refused():
             controller.balance.sense(**wrong)
     with pytest.raises(InputError, match="holds no posture"):
         controller.set_law("gravity")
+    with pytest.raises(ConfigError, match="too soft to stand on"):
+        Controller(standing(law="xi-computed-torque"))
 
 
 def test_a_campaign_sways_as_far_as_the_soles_allow_where_its_case_asks_for_more():

@@ -98,7 +98,7 @@ def test_the_controller_does_not_change_during_a_lift_but_does_after_a_stop_in_o
 
 
 @pytest.mark.slow
-def test_a_lift_is_refused_while_the_robot_trails_its_reference_and_under_a_law_that_is_soft_on_a_free_leg():
+def test_a_lift_is_refused_while_the_robot_trails_its_reference_and_so_is_a_law_that_is_too_soft():
     rig = started()
     rig.do("sim push force neck_1 0 70 0 0.01 0.1 0.01")
     with pytest.raises(InputError, match="not keeping up"):
@@ -106,10 +106,8 @@ def test_a_lift_is_refused_while_the_robot_trails_its_reference_and_under_a_law_
     with pytest.raises(InputError, match="too soft to stand on"):
         rig.do("set law xi-computed-torque")
     assert run(rig, 3.0).do("lift left")
-    rig = started("ideal")
-    rig.do("set law xi-computed-torque")
-    with pytest.raises(InputError, match="choose another law"):
-        rig.do("lift left")
+    with pytest.raises(InputError, match="too soft to stand on"):
+        started("ideal").do("set law xi-computed-torque")
 
 
 @pytest.mark.slow

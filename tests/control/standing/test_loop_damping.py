@@ -78,6 +78,16 @@ def test_behind_the_filter_a_balancer_whose_loops_ring_is_damped_and_that_is_rep
     assert "a board's torque loop rang" in loop.controller.balance.warning(loop.plant.names)
 
 
+@pytest.mark.parametrize(
+    ("index", "envelope"),
+    [(211, StandingEnvelope()), (25, StandingEnvelope(tasks=("lift",))), (83, StandingEnvelope(tasks=("lift",)))],
+    ids=["knee", "ankle", "shoulder"],
+)
+def test_a_motor_that_swings_against_a_link_that_yields_is_damped(index, envelope):
+    loop = StandingLoop(standing("geared"))
+    assert not loop.run(loop.draw(603, index, replace(envelope, drives=("compensated",)))).fell
+
+
 def test_an_estimate_that_leaps_moves_the_torque_no_faster_than_its_rate_allows():
     config = standing("geared", joints={"l_knee": {"max_torque_rate": 100}})
     plant, controller, knee = Plant(config), Controller(config), list(config.joints).index("l_knee")
