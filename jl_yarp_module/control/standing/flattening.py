@@ -12,7 +12,6 @@ from .tuning import Roles
 _STIFFNESS, _MOST = 40.0, 2.0  # Nm/rad and Nm: with more, a sole on a drive of little friction is thrown
 _PLAY = math.radians(0.5)
 _SETTLING = 2.0  # s
-_LAG = 0.4  # s: a spring that followed a sole as it rocks would be late, and feed that
 
 
 class Flattening:
@@ -28,12 +27,11 @@ class Flattening:
 
     def reset(self) -> None:
         self._flat = self._askew() * self._model.closed
-        self._waiting, self._tilt = 0.0, np.zeros(2)
+        self._waiting = 0.0
 
     def torque(self, dt: float) -> Array:
         """On the lighter foot's ankle."""
-        self._tilt -= math.expm1(-dt / _LAG) * (self._askew() - self._flat - self._tilt)
-        model, askew = self._model, self._tilt
+        model, askew = self._model, self._askew() - self._flat
         self._waiting = max(self._waiting - dt, 0) if model.closed else _SETTLING
         moment = clip(_STIFFNESS * (askew - clip(askew, -_PLAY, _PLAY)), -_MOST, _MOST) * (not self._waiting)
         return -moment.dot(model.reduced.closure[3:5]) * self._ankles[model.pose.shares.argmin()]
