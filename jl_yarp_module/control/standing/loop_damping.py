@@ -23,10 +23,10 @@ class LoopDamping:
     """A board adds k (r − e) to the reference r, where e is a late estimate of the torque. On a link that cannot yield,
     that loop is unstable from a gain of about 3. So the quick part of e is fed back, and takes that much off the gain:
 
-        r = u + c ((e − ē) − (u − ū)) + d Δe − b (q̇ − q̇̄) − m q̈
+        r = u + c ((e − ē) − (u − ū)) + d Δe − b (v − v̄) − m v̇
 
-    u is the effective torque, a bar is a running mean, and Δ the change in a period. At rest r = u. The term in u
-    also takes the edge off a change of torque, which the board would multiply by 1 + k. It stays when there is no e.
+    u is the effective torque, v the speed, a bar a running mean, and Δ the change in a period. At rest r = u. The
+    term in u also softens a change of torque, which the board would multiply by 1 + k. It stays when there is no e.
 
     Where the link yields a little, as on a mat or a sole's edge, the motor swings too, and its speed shows that sooner
     than e does. The terms in b and m are a damper on it, with the lead that makes up for their own delay.
@@ -40,7 +40,7 @@ class LoopDamping:
 
     def reset(self, holding: Array) -> None:
         self._mean_torque, self._offset = holding, self._c * holding
-        self._past: tuple[Array, Array] | None = None  # the last e and q̇ as rows, and their means
+        self._past: tuple[Array, Array] | None = None  # the last e and v as rows, and their means
         self._trend, self._swing = np.zeros((2, len(holding)))
         self.rang: int | None = None
 
