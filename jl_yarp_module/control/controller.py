@@ -23,7 +23,7 @@ from .guard.clear_reference import ClearReference
 from .guard.constraints import UNCHANGED
 from .guard.guard import Guard
 from .guard.projection import Verdict
-from .guard.shared_motors import shared_motors
+from .guard.shared_motors import SharedMotors
 from .guard.standoff import needed_standoff
 from .guard.tuning import Tuning
 from .guard.walls import Walls
@@ -126,7 +126,7 @@ class Controller:
             self.balance = balance.Balance(config, tuning, joints)
             self.model, tuning = self.balance.model, self.balance.tuning
             self._gains.at_least(self.balance.least_stiffness)
-        self._base: Base = self.balance or FixedBase(shared_motors(config, joints, self.model))
+        self._base: Base = self.balance or FixedBase(SharedMotors.where_needed(config, joints, self.model))
         self._guard = make_guard(tuning, joints)
         self._guard.mount(self._base)
         self.weight_bound = None if self.balance else WeightBound.where_needed(config, tuning, joints, self.model)

@@ -6,18 +6,17 @@ from functools import partial
 
 import numpy as np
 
-from ..arrays import Array, Mask, any_of
+from ..arrays import Array, Mask
 from ..footing import Footing
 from ..joint_space import Desired, State
 from ..laws import Effort, Problem
-from ..model.motor_loads import MotorLoads
 from ..qp import Box, Unsolved
 from .bounds.bound import Bound, Situation
 from .clear_torque import with_clearances
 from .constraints import Constraints
 from .projection import Verdict, project
 from .shaping.shaper import Shaper
-from .shared_motors import within_caps
+from .shared_motors import SharedMotors
 from .walls import Walls
 
 
@@ -73,21 +72,23 @@ class Base(ABC):
 class FixedBase(Base):
     """The root link does not move. The torque is also kept within the caps of the `shared` motors."""
 
-    def __init__(self, shared: MotorLoads | None = None) -> None:
+    def __init__(self, shared: SharedMotors | None = None) -> None:
         self._shared = shared
 
     def soften(self, shaper: Shaper, p: Problem, effort: Effort) -> Array:
         return shaper.soften(p, effort)
 
     def can_send(self, wish: Array, last: Array | None) -> bool:
-        return not (self._shared and any_of(self._shared.shares.dot(wish) > self._shared.caps))
+        return not self._shared or self._shared.can_give(wish)
 
     def project(self, now: Situation, constraints: Constraints, to_rest: Array) -> tuple[Array, Verdict]:
         nearest = partial(self._nearest, now, constraints, to_rest)
         if not self._shared:
             return nearest(now.wish)
-        # Help holds a joint at its load. At a shared motor's cap, that load is only the torque that is not given.
-        return within_caps(self._shared, now.wish, now.estimates["bias"], nearest, partial(nearest, helping=False))
+        return self._shared.within_caps(now.wish, now.estimates["bias"], nearest, partial(nearest, helping=False))
+
+    def record(self, torque: Array) -> Array:
+        return self._shared.given(torque) if self._shared else torque
 
     def _nearest(
         self, now: Situation, c: Constraints, to_rest: Array, wish: Array, helping: bool = True
