@@ -22,7 +22,7 @@ from jl_yarp_module.control.guard import Guard
 from jl_yarp_module.control.guard.tuning import Adaptation, Approach, Reactions, Tuning
 from jl_yarp_module.control.joints import Joints
 from tests.robots import shipped
-from tests.support.worst_case import replay, stored_cases
+from tests.support.worst_case import STORED, replay, stored_cases
 
 from .cost import recorded
 from .rated import JOBS, campaigns
@@ -74,7 +74,7 @@ def trial(drives: str, files: list[Path], factors: dict[str, float]) -> Score:
     loops = {limb: ClosedLoop(Campaign(shipped(limb, drives), make_controller=make)) for limb in LIMBS}
     played = [(loops[limb], motion) for limb in LIMBS[1:] for file in files if (motion := recorded(file, loops[limb]))]
     added = [cost_of(loop, loop.draw(index), motion).added for loop, motion in played for index in range(3)]
-    cases = [case for case in stored_cases() if (case.kind == "ideal") == (drives == "ideal")]
+    cases = [case for case in stored_cases(STORED) if (case.kind == "ideal") == (drives == "ideal")]
     margins = [min(replay(loops[limb], c.kind, c.choices).margin for c in cases if c.limb == limb) for limb in LIMBS]
     margins.append(min(outcome.margin for outcome in outcomes(FENCED)))
     ringing = sum(outcome.ringing.motion for outcome in outcomes(PRESSED) if outcome.failed)

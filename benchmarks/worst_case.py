@@ -5,7 +5,7 @@ import json
 from collections.abc import Iterator
 from pathlib import Path
 
-from tests.support.worst_case import closed_loop, stored_cases, worst_case
+from tests.support.worst_case import CROSSING, STORED, closed_loop, stored_cases, worst_case
 
 from .table import print_table
 
@@ -14,7 +14,7 @@ KINDS = ("voltage", "current", "compensated", "ideal")
 
 
 def rows(args: argparse.Namespace) -> Iterator[list[object]]:
-    earlier = stored_cases() if args.restart else []
+    earlier = stored_cases(STORED, CROSSING) if args.restart else []
     for limb in args.limbs:
         for kind in args.drives:
             near = [case.choices for case in earlier if case[:2] == (limb, kind)]

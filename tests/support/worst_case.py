@@ -4,6 +4,7 @@ import json
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from itertools import repeat
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -24,6 +25,7 @@ _POPULATION = 24
 _STEPS = 99  # of each span, so that a case can be written down
 _NEARBY = 0.15  # the share of an earlier find's choices that a restart draws again
 STORED = ROOT / "tests" / "campaign" / "worst_cases.jsonl"
+CROSSING = STORED.with_name("crossing_cases.jsonl")  # not yet mended
 
 
 class Found(NamedTuple):
@@ -32,8 +34,8 @@ class Found(NamedTuple):
     choices: list[int]
 
 
-def stored_cases() -> list[Found]:
-    return [Found(*json.loads(line)) for line in STORED.read_text().splitlines()]
+def stored_cases(*files: Path) -> list[Found]:
+    return [Found(*json.loads(line)) for file in files for line in file.read_text().splitlines()]
 
 
 class Choices:
