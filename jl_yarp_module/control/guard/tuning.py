@@ -130,7 +130,7 @@ class Tuning:
     shared_approach: Approach | None = None  # of joints that share motors, if it differs
     reactions: Reactions | None = None  # None where a floor takes them up
     cables: Array | None = None  # each geared joint's stiffness, infinite for a rigid one
-    half_braking: Mask | bool = False  # the joints that plan their stops on half of what their motors can give
+    braking_split: Array | int = 1  # among how many a joint's motors are divided, when it plans its stops
     smooth_load: Mask | bool = False  # the joints whose load is taken from the estimate `steady`
 
     @classmethod
@@ -169,8 +169,9 @@ class Tuning:
         if not config.geared:
             return ideal
         gain_known = bool(config.calibration or config.robot_profile.robot)
-        # The other half is for a differential's other joint, or for a clearance that needs the same motors.
-        has_clearances = bool(config.moved_clearances)
+        # The rest is for a differential's other joints, or for a clearance that needs the same motors.
+        drives = ideal.drives
+        split = np.select((drives.shared, drives.split), (1 + bool(config.moved_clearances), 3), 1)
         approach = _geared_approach(R, gain_known)
         cables = np.array([softest_cable(config, name) for name in joints.names])
         # I is a small share of the inertia here, so the estimate must be quick, and wait for no torque, to be of use.
@@ -193,11 +194,11 @@ class Tuning:
             # A neighbour may take up their motors at any time, so they come in slower and are braked sooner.
             shared_approach=None if config.on_feet else approach._replace(rate=0.27 / R, far_gain=math.inf),
             braking_share=0.7,
-            half_braking=not config.on_feet and ideal.drives.split & (has_clearances | ~ideal.drives.shared),
+            braking_split=1 if config.on_feet else split,
             learning_rate=0.25,
             learning_noise=0.25,
             adaptation=Adaptation(
-                loop_gain=0.46 if ideal.drives.shared.any() else 0.36,  # a shoulder shakes its wrist
+                loop_gain=0.46 if drives.shared.any() else 0.36,  # a shoulder shakes its wrist
                 shared_loop_gain=0.6,
                 fenced_loop_gain=0.36 if gain_known else 0.23,
                 least_scale=0.4,

@@ -22,7 +22,7 @@ def motors_of(tuning: Tuning, joints: Joints) -> Motors:
         _MOTOR,
         len(joints.names),
         max_torque=joints.max_torque,
-        braking_share=tuning.braking_share * tuning.drives.strength / (1 + tuning.half_braking),
+        braking_share=tuning.braking_share * tuning.drives.strength / tuning.braking_split,
         rotor_inertia=tuning.drives.rotor_inertia,
         radian=joints.radian,
         shared=1.0 * tuning.drives.shared,
