@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from jl_yarp_module import Controller
-from jl_yarp_module.campaign.standing.sequences import any_commands, draw_robot, run_sequence
+from jl_yarp_module.campaign.standing.sequences import any_commands, draw_robot, lift_or_squat, run_sequence
 from jl_yarp_module.control.standing.goal_bounds import momentum_rows
 from jl_yarp_module.errors import InputError
 from jl_yarp_module.sim.plant.plant import Plant
@@ -117,3 +117,10 @@ def test_a_random_sequence_of_commands_ends_with_no_fall_and_no_crossing(index, 
     config = draw_robot(standing("ideal" if kind == "ideal" else "geared"), kind, random, imu=False)
     outcome = run_sequence(config, any_commands, random)
     assert len(outcome.sent) > 3 and not outcome.fell and not outcome.crossed
+
+
+@pytest.mark.slow
+def test_a_squat_into_the_ankles_walls_on_a_mat_ends_standing():
+    random = np.random.default_rng([600, 5])
+    config = draw_robot(standing("ideal"), "ideal", random, imu=False, mat=True)
+    assert not run_sequence(config, lift_or_squat, random).fell

@@ -13,7 +13,7 @@ from ..tuning import Tuning
 LEAST_SPARE = 0.1  # of max_torque
 _RINGING_SHARE = 0.3  # of the inertia: a link with this much makes the highest loop gains ring
 
-_MOTOR = fields("max_torque", "braking_share", "rotor_inertia", "radian", "softness", "shared")
+_MOTOR = fields("max_torque", "braking_share", "rotor_inertia", "radian", "softness", "shared", "weighing")
 Motors = Annotated[Records, 1, _MOTOR]
 
 
@@ -26,6 +26,7 @@ def motors_of(tuning: Tuning, joints: Joints) -> Motors:
         rotor_inertia=tuning.drives.rotor_inertia,
         radian=joints.radian,
         shared=1.0 * tuning.drives.shared,
+        weighing=1.0 * tuning.counts_weight,
         softness=tuning.drives.softness,
     )
 
@@ -36,7 +37,7 @@ def decelerations(M: Matrix, estimates: Estimates, motors: Motors, most: float) 
     A = np.empty((2, len(motors)))
     for j, motor in enumerate(motors):
         inertia = max(M[j, j] + motor.rotor_inertia, estimates[j].inertia)
-        bias, load = estimates[j].bias, estimates[j].bias - estimates[j].steady
+        bias, load = motor.weighing * estimates[j].bias, estimates[j].bias - estimates[j].steady
         # Not the load alone: while a joint gains speed, the inertia that I lacks passes for a push that holds it back.
         for side, against in enumerate((max(load, bias, 0), -min(load, bias, 0))):
             spare = max(motor.max_torque - against, LEAST_SPARE * motor.max_torque)
