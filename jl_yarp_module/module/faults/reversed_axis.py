@@ -15,9 +15,10 @@ _LEAST_CHANGE = 0.85  # Nm of weight
 _TOLERANCE, _MODEL_ERROR = 0.1, 0.3  # Nm, and a share of that change
 _LEAST_TRAVEL = 10.0  # degrees
 _PUSH_MEMORY = 2.0  # s
+_LASTS = 0.3  # s: a push that grows passes through the mirror of the weight sooner
 
-# Smoothed. `pushed` is for how much longer the joint counts as pushed.
-_JOINT = fields("weight", "measured", "momentum", "pushed", "proved")
+# Smoothed. `pushed` is for how much longer the joint counts as pushed, and `mirrored` for how long it has been so.
+_JOINT = fields("weight", "measured", "momentum", "pushed", "proved", "mirrored")
 _Joints = Annotated[Records, 1, _JOINT]
 # Where a stretch began in which the measured torque has followed the weight, or has mirrored it.
 _STRETCH = fields("weight", "measured", "travel")
@@ -65,6 +66,7 @@ def _first_mirrored(
         inertial = abs(momentum[i] - joint.momentum) / _SMOOTHING
         beyond_weight = abs(joint.measured) - (1 + _MODEL_ERROR) * abs(joint.weight) - inertial
         joint.pushed = _PUSH_MEMORY if beyond_weight > 2 * _LEAST_CHANGE else max(joint.pushed - dt, 0)
+        mirrored = False
         for way, sign in enumerate((1, -1)):
             since = stretches[i, way]
             change = joint.weight - since.weight
@@ -74,5 +76,7 @@ def _first_mirrored(
             elif sign > 0:
                 joint.proved = joint.proved or abs(change) > _LEAST_CHANGE / 2
             elif abs(change) > _LEAST_CHANGE and travel - since.travel > _LEAST_TRAVEL:
-                found = i if joint.weight * joint.measured < 0 and not (joint.pushed or joint.proved) else found
+                mirrored = joint.weight * joint.measured < 0 and not (joint.pushed or joint.proved)
+        joint.mirrored = joint.mirrored + dt if mirrored else 0
+        found = i if joint.mirrored > _LASTS else found
     return found
