@@ -130,7 +130,9 @@ class Tuning:
     shared_approach: Approach | None = None  # of joints that share motors, if it differs
     reactions: Reactions | None = None  # None where a floor takes them up
     cables: Array | None = None  # each geared joint's stiffness, infinite for a rigid one
-    counts_weight: bool = True  # whether stops are planned against the weight, even where d seems to carry it
+    counts_weight: Mask | bool = (
+        True  # the joints whose stops are planned against the weight, even where d seems to carry it
+    )
     braking_split: Array | int = 1  # among how many a joint's motors are divided, when it plans its stops
     smooth_load: Mask | bool = False  # the joints whose load is taken from the estimate `steady`
 

@@ -122,7 +122,7 @@ class StandingTuning:
                 push_lead=0.0,
                 learns_inertia=False,
                 braking_share=0.15,
-                counts_weight=False,  # an ankle that is braked any sooner topples the robot on a mat
+                counts_weight=~roles.legs,  # a leg that is braked any sooner topples the robot on a mat
                 approach=_ideal_approach(R),
                 smooth_load=roles.heavy,
             ),
